@@ -9,15 +9,15 @@ import pytest
 from scipy import integrate, stats
 
 import demomig as dm
-from demomig import datasets
+from demomig import datasets, recorded
 from tests.book.chapters import prose, run
 
 pytestmark = pytest.mark.filterwarnings("error::demomig.DataWarning")
 
 
-def settings(producer):
-    """Return the parameters that the page tells a producer's users to paste."""
-    section = prose("own-data").split(f"### From {producer}\n")[1]
+def settings(source):
+    """Return the parameters that the page gives for one source of data."""
+    section = prose("own-data").split(f"### From {source}\n")[1]
     given = {}
     exec(re.search(r"(?s)```python\n(.*?)```", section)[1], {}, given)
     given.pop("folder", None)
@@ -32,11 +32,26 @@ def test_the_sentences_about_the_examples():
     margins = page.found.loc["Margin of error of that term"]
     assert margins.tolist() == [1000 * page.death_rate.margin, page.ageing.margin]
     assert (page.found.loc["… the migration term"].abs() > 2 * margins).all()
+    assert page.ageing.migration < 0 < page.ageing.change
+    assert page.effects.age_at_death_emigrants > page.effects.age_at_death_stayers
+    assert page.intervals.params.equals(
+        dm.fit_open_intervals(
+            page.mothers, 0.12, (1, 1.75), (0.3, 0.7), married=(10, 20), sterility=0.01
+        ).params
+    )
     assert 0 < page.gap < 0.005
     assert 0 < page.slipped.migration / page.proper.migration < 0.9
     per_year = page.migrants / 5
     assert per_year[0] > per_year[10] and 20 <= per_year.idxmax() < 30
     assert page.shown.count("ReadError") == 2
+
+
+def test_the_sentence_about_two_dates_in_sweden():
+    sweden = recorded.table("sweden_methods")
+    error = (sweden.cohort_ends - sweden.registered).abs().groupby("indicator").median()
+    share = error / sweden.registered.groupby("indicator").median().abs()
+    assert share["crude death rate"] == pytest.approx(1 / 3, abs=0.03)
+    assert share["mean age"] == pytest.approx(1 / 10, abs=0.02)
 
 
 def test_the_two_awkward_files_are_read_as_the_page_says():
@@ -64,31 +79,76 @@ def test_the_exercise_gives_what_its_solution_says():
     assert page.death_rate.migration == pytest.approx(page.slipped.migration)
 
 
+def gompertz(age):
+    """Survivors under the force 0.0001 exp(0.085 x)."""
+    return np.exp(-0.0001 / 0.085 * np.expm1(0.085 * age))
+
+
+def written(folder, counts, rates, groups):
+    """Write each year's counts and deaths in age groups, and return the page's settings."""
+    people = pd.DataFrame(counts).rename_axis(columns="Year")
+    for name, table in {"Population": people, "Deaths": people.mul(rates, axis=0)}.items():
+        grouped = table.groupby(pd.Index(groups, name="Age")).sum()
+        grouped.stack().rename(name).to_csv(folder / f"{name}.csv")
+    files = {"deaths_file": folder / "Deaths.csv", "population_file": folder / "Population.csv"}
+    return settings("two censuses") | files | {"change_choice": {}}
+
+
+def closed_with_a_large_cohort(folder, years, width):
+    """Nobody moves, and those born in the five years to 2001 are 30% more numerous."""
+    ages = np.arange(120)
+    counts = {
+        year: 1000 * gompertz(ages + 0.5) * np.where(abs(year - ages - 1999) <= 2, 1.3, 1)
+        for year in years
+    }
+    rates = 0.0001 * np.exp(0.085 * (ages + 0.5))
+    return written(folder, counts, rates, np.minimum(ages, 85) // width * width)
+
+
 def test_two_censuses_show_the_migrants_that_were_put_between_them(tmp_path):
     ages = np.arange(101)
     first = 1000 * np.exp(-0.02 * ages)  # stationary under a death rate of 0.02
     first[-1] /= -np.expm1(-0.02)
-    last = first + 100 * (ages == 30)
-    for name, share in {"Population": 1, "Deaths": 0.02}.items():
-        years = [pd.DataFrame({"Year": 2001, "Age": ages, name: share * first})]
-        years.append(pd.DataFrame({"Year": 2011, "Age": ages, name: share * last}))
-        pd.concat(years).to_csv(tmp_path / f"{name}.csv", index=False)
-    given = {
-        "deaths_file": str(tmp_path / "Deaths.csv"),
-        "population_file": str(tmp_path / "Population.csv"),
-        "population_kind": "mid-year",
-        "change_choice": {},
-        "start": 2001,
-        "end": 2011,
-        "method": "cohort",
-    }
+    given = written(tmp_path, {2001: first, 2011: first + 100 * (ages == 30)}, 0.02, ages)
     with pytest.raises(ValueError, match=r"^every_year must be False"):
-        run("own-data", **given)
-    page = run("own-data", **given, every_year=False)
+        run("own-data", **given | {"every_year": True})
+    page = run("own-data", **given)
     # A steady flow of m a year leaves m (1 - exp(-0.2)) / 0.02 alive after ten years.
     arrived = page.ageing.by_age.net_migrants.loc[20:30].sum()
     assert arrived == pytest.approx(100 * 0.02 / -np.expm1(-0.2))
     assert "by the cohort method" in page.shown
+
+
+def test_the_margin_of_variable_r_covers_a_large_cohort_taken_for_migrants(tmp_path):
+    given = closed_with_a_large_cohort(tmp_path, (2001, 2011), width=1)
+    with pytest.warns(dm.DataWarning, match="variable-r mixes cohorts"):
+        page = run("own-data", **given, method="variable-r")
+    assert 0.02 < abs(page.ageing.migration) < page.ageing.margin
+    by_cohorts = dm.decompose_mean_age(page.people, page.rates, 2001, 2011, "cohort")
+    assert by_cohorts.migration == pytest.approx(0, abs=0.001)
+
+
+def test_yearly_counts_in_five_year_groups_are_followed_in_five_year_steps(tmp_path):
+    given = closed_with_a_large_cohort(tmp_path, range(2001, 2012), width=5) | {"every_year": True}
+    page = run("own-data", **given, open_mean_age=92)
+    assert page.dates == [2001, 2006, 2011]
+    assert page.ageing.migration == pytest.approx(0, abs=0.001)
+    middles = [*np.arange(2.5, 85, 5), 92]
+    assert page.ageing.initial == pytest.approx(np.average(middles, weights=page.people[2001]))
+    by_default = dm.decompose_mean_age(*page.data)
+    assert "The open group stands at age 87.5." in by_default.notes
+
+
+def test_migrants_whose_last_group_is_closed(tmp_path):
+    shares = np.diff(stats.lognorm(0.4, scale=28).cdf(np.arange(0, 55, 5)))
+    ages = [f"{age}-{age + 4}" for age in range(0, 50, 5)]
+    table = pd.DataFrame({"Age": ages, "Emigrants": (1e6 * shares).round()})
+    table.to_csv(tmp_path / "left.csv", index=False)
+    given = {"migrants_file": tmp_path / "left.csv", "model": "lognormal", "migrants_end": 50}
+    with pytest.raises(ValueError, match=r"^migrants_choice "):
+        run("own-data", **given)
+    page = run("own-data", **given, migrants_choice={"open_age": 45})
+    assert page.fit.params.tolist() == pytest.approx([np.log(28), 0.4], rel=0.001)
 
 
 def test_two_years_of_january_counts_give_the_same_person_years():
@@ -101,11 +161,6 @@ def test_the_remedies_for_codes_work(tmp_path):
     (tmp_path / "coded.csv").write_text(f"Age,Deaths\n{rows}")
     table = dm.read_table(tmp_path / "coded.csv", labels={"99": "unknown"}, missing=[-999])
     assert table.age.max() == 95 and table.value.isna().sum() == 1
-
-
-def gompertz(age):
-    """Survivors under the force 0.0001 exp(0.085 x)."""
-    return np.exp(-0.0001 / 0.085 * np.expm1(0.085 * age))
 
 
 @pytest.mark.parametrize(
@@ -179,7 +234,7 @@ def test_the_readers_own_migrants_and_mothers_and_other_years(tmp_path):
         datasets.denmark("deaths", "female").sum() / datasets.denmark("exposure", "female").sum()
     )
     assert page.death_rate.change == pytest.approx((crude[2008] - crude[2005]) / 3, rel=1e-6)
-    assert "from 2005 to 2008" in page.shown and "left.csv" in page.shown
+    assert "2005–2008" in page.shown and "left.csv" in page.shown
 
 
 @pytest.mark.parametrize(
@@ -197,7 +252,10 @@ def test_the_readers_own_migrants_and_mothers_and_other_years(tmp_path):
         ("end", 2004),
         ("every_year", "no"),
         ("method", "survival"),
+        ("open_mean_age", 85),
+        ("open_mean_age", "old"),
         ("migrants_choice", {"year": 1975}),
+        ("migrants_end", 80),
         ("model", "normal"),
         ("migrant_share", 12),
         ("married", 10),
