@@ -60,7 +60,14 @@ def test_the_comparing_sentences_are_true(page):
     assert widths.iloc[:2].min() > 3 * widths.iloc[2:].max()  # "the data matter far more"
     assert page.budget["max"].max() < page.paper.migration
     assert page.terms[:, "stepped", 85, 1.0].idxmax() == "WHO"
-    assert page.moved.migration["WHO", "10% higher"] > page.paper.migration  # "two changes"
+    reached = page.moved.loc["UN 2024", "as printed"]
+    assert reached.young_part + reached.old_part == pytest.approx(page.paper.migration, abs=1e-5)
+    assert reached.final > page.best.final > page.paper.final
+    gradual = page.terms["UN 2024", "interpolated", 85, 1.0]
+    assert gradual == pytest.approx(page.best.migration, rel=0.1)  # "nearly the same"
+    assert page.best.without_migration < 0
+    same_data = page.readings["bundled", "stepped"]
+    assert same_data.min() > 2 * page.migration  # the death rates matter most
     slips = given.if_closed[:, "stepped", :]  # "the match fails"
     assert list(slips.index[(slips / page.paper.migration - 1).abs() < 0.1]) == [("UN 2024", 85)]
     assert page.best.composition < page.paper.composition / 2  # "far below the paper's"
@@ -91,7 +98,7 @@ def test_other_populations_give_kitagawas_compositional_effect(country, sex, sta
     kitagawa = (shares[end] - shares[start]) @ (rates[start] + rates[end]) / 2 / (end - start)
     assert other.composition == pytest.approx(1000 * kitagawa, rel=0.1)
     assert other.migration == pytest.approx(1000 * other.ours.migration, abs=0.02)
-    assert f"The last is for {country}, {sex}s, {start}–{end}" in other.shown
+    assert f"It is for {country}, {sex}s, {start}–{end}" in other.shown
     if country == "Denmark":
         deaths, exposure = (
             dm.datasets.denmark(x, sex)[start].sum() for x in ("deaths", "exposure")

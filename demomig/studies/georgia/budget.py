@@ -73,8 +73,8 @@ def old_age(level: str = "as given", population: str = BEST_POPULATION) -> pd.Se
     Parameters
     ----------
     level
-        A key of ``OLD_LEVELS`` or, for the best population, ``"no effect"``: the level at which
-        the term is zero.
+        A key of ``OLD_LEVELS``. The best population also has ``"no effect"``, the level at which
+        the term is zero, and ``"as printed"``, the level at which it is the paper's.
     population
         A key of ``POPULATIONS``.
 

@@ -125,6 +125,7 @@ def run_claims() -> Iterator[Tested]:
 
     best = choice()
     lower, higher = (old_age(level)["migration"] for level in DEFENSIBLE)
+    to_reach = old_age("as printed")["factor"] - 1
     slips = [choice(key)["if_closed"] for key in POPULATIONS]
     gaps = sorted(1 - paper[id].value / best[id] for id in ("initial", "final"))
     finding: dict[str, Any] = {"best": BEST, "reason": REASON, "turns_on": TURNS_ON}
@@ -135,8 +136,8 @@ def run_claims() -> Iterator[Tested]:
         f"emigration raised the male crude death rate by about {best['migration']:.2f} per 1,000 "
         f"a year. Other population figures and methods give {on_un_rates}. The result turns on "
         "old-age mortality, which is poorly known in Georgia: death rates 10% lower or higher "
-        f"from age {OLD_AGE} give {lower:.2f} or {higher:.2f}. So the paper's figure looks "
-        "too high, but these data cannot rule it out.",
+        f"from age {OLD_AGE} give {lower:.2f} or {higher:.2f}, and {to_reach:.0%} higher gives "
+        f"{claimed.text}. So the paper's figure looks too high, but these data cannot rule it out.",
         **finding,
     )
     yield Tested(

@@ -3,6 +3,7 @@
 import pandas as pd
 from scipy.optimize import brentq
 
+from demomig import printed
 from demomig.decomposition import accuracy, decompose_death_rate
 from demomig.studies.georgia.budget import BEST_POPULATION, BEST_RATES, OLD_AGE, OLD_LEVELS
 from demomig.studies.georgia.inputs import END, START
@@ -22,10 +23,17 @@ def table(files: Files) -> pd.DataFrame:
         for level, factor in OLD_LEVELS.items()
     }
     people = populations[BEST_POPULATION]
-    factor = brentq(lambda x: row(people, mortality, x)["migration"], 0.5, 1)
-    found[BEST_POPULATION, "no effect"] = row(people, mortality, factor) | {"migration": 0.0}
+    targets = {"no effect": 0.0, "as printed": printed.values("georgia")["migration"].value}
+    for level, term in targets.items():
+        found[BEST_POPULATION, level] = row_with_term(people, mortality, term)
     table = pd.DataFrame.from_dict(found, orient="index")
     return table.rename_axis(["population", "level"]).sort_index()
+
+
+def row_with_term(people: pd.DataFrame, rates: pd.DataFrame, term: float) -> dict[str, float]:
+    """Move the death rates from age 60 until the migration term is ``term``."""
+    factor = brentq(lambda x: row(people, rates, x)["migration"] - term, 0.5, 1.5)
+    return row(people, rates, factor) | {"migration": term}
 
 
 def row(people: pd.DataFrame, rates: pd.DataFrame, factor: float) -> dict[str, float]:
