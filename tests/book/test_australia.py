@@ -48,6 +48,9 @@ def test_the_comparing_sentences_are_true(page):
     terms = page.terms.loc[list(page.methods)]
     assert terms.diff(axis=1).abs().min(axis=None) > terms.diff().abs().max(axis=None)
     assert page.whole.hmd_cohort / page.whole.counted == pytest.approx(1, abs=0.1)
+    assert (page.yearly.hmd_cohort < page.yearly.counted).iloc[0]  # "falls short at first"
+    assert (page.all_hmd.migration.xs("cohort", level="reading") * page.six.migration > 0).all()
+    assert page.later.without_migration > page.later.change - page.projected
     young = page.bulgaria.by_age.loc[:35]
     assert young.net_migrants.sum() < 0 < page.bulgaria.migration
     old = page.bulgaria.by_age.loc[60:]
@@ -89,7 +92,7 @@ def test_other_populations_give_their_own_change_in_mean_age(country, sex, start
     assert other.change == pytest.approx((last - first) / (end - start), abs=1e-4)
     assert other.composition == pytest.approx(other.change, abs=0.005)
     assert other.migration == pytest.approx(other.ours.migration, abs=0.02)
-    assert f"The last is for {country}, {sex}s, {start}–{end}" in other.shown
+    assert f"It is for {country}, {sex}s, {start}–{end}" in other.shown
 
 
 @pytest.mark.parametrize(

@@ -51,6 +51,15 @@ def test_the_chapter_and_the_audit_agree_on_the_finding(page):
         assert 0 < short - at_once < constant - short  # "near the first row"
 
 
+def test_those_who_return_at_a_constant_rate_were_away_for_about_twenty_years(page):
+    k, rho = page.k, page.rho
+    left, back = np.meshgrid(page.age, page.age)
+    at_home = 1 - k / (k + rho) * -np.expm1(-(k + rho) * left)
+    away = back - left
+    returns = (away > 0) * at_home * np.exp(-rho * away) * np.asarray(page.person_years)[:, None]
+    assert np.average(away, weights=returns) == pytest.approx(20, rel=0.1)
+
+
 def test_the_comparing_sentences_are_true(page):
     assert abs(page.corrected_abroad - page.paper.abroad) < 0.2  # "a small slip"
     assert 1 - page.nrr_home / page.nrr < page.abroad / page.e0  # births fall by less
@@ -88,7 +97,7 @@ def test_other_rates_give_the_integrals(k, c, sex):
     e0, home = ((alive(ages) * np.exp(-rate * ages)).mean() * 110 for rate in (0, k))
     assert other.home == pytest.approx(home, rel=2e-3)
     assert other.home_second == pytest.approx(np.log1p(c * e0) / c, rel=1e-3)
-    assert f"Recomputed with k = {k} and c = {c}" in other.shown
+    assert f"ours for k = {k} and c = {c}" in other.shown
     assert f"First model, k = {k}" in other.shown
     assert np.isnan(other.nrr_home) == (sex == "male")
     if k == 0.006:

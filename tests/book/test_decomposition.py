@@ -104,10 +104,12 @@ def test_the_sentences_on_faulty_data_are_true(page):
 
 def test_the_solutions_are_true(page):
     assert 0 < page.drift[0, 5] < page.drift[15, 20]
+    assert page.opened.change == pytest.approx(page.shut.change, rel=0.1)  # "the same pace"
     assert page.wrong_timing.migration < page.right_timing.migration
     assert page.cohorts.by_age.net_migrants.idxmax() == 20
     single = run("decomposition", width=1)
     mixed, followed = (x.by_age.net_migrants for x in (single.variable_r, single.cohorts))
+    assert single.variable_r.migration / single.cohorts.migration == pytest.approx(1.25, abs=0.03)
     swing = mixed - followed
     assert abs(swing.sum()) < swing.abs().sum() / 10
     assert all(38 <= age <= 47 or 59 <= age <= 67 for age in swing.abs().nlargest(4).index)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import sympy as sp
-from scipy import stats
+from scipy import optimize, stats
 
 import demomig as dm
 from demomig.paths import DATA
@@ -118,6 +118,19 @@ def test_the_comparing_sentences_are_true(page):
     his_gamma = greece.fitted_column("2.1", "gamma", 10.286, page.mean_t / 10.286)
     gaps = (his_gamma / greece.printed_column("2.1", "gamma") - 1).loc[10:65]
     assert gaps.abs().max() < 0.01  # with his k, our gamma column is his
+
+
+def test_the_fit_to_rates_follows_the_chapters_formula(page):
+    def shares(m, sigma):
+        chances = np.diff(stats.lognorm(sigma, scale=np.exp(m)).cdf([*page.leavers.index, 90]))
+        return page.at_risk * chances / (page.at_risk @ chances)
+
+    best = optimize.minimize(
+        lambda x: -page.leavers @ np.log(shares(*x)), [3.4, 0.3], method="Nelder-Mead"
+    )
+    assert page.as_rates.params[["meanlog", "sdlog"]].tolist() == pytest.approx(best.x, rel=1e-3)
+    expected = page.leavers.sum() * shares(*best.x)
+    assert page.as_rates.expected.tolist() == pytest.approx(expected.tolist(), rel=0.01, abs=1)
 
 
 def test_the_sentences_on_the_measures_of_fit(page):

@@ -100,7 +100,11 @@ def test_the_sentences_about_the_gap_are_true(page):
     assert -2.5 < np.interp(page.needed / 2, page.monthly, page.profiles[0.01]) < -1.92
     assert page.profiles[0.01].loc[:0.2].max() > -0.1  # "much lower ... fit almost as well"
     assert 1 < page.implied.births[0.02] / 100 / page.quoted < 1.25
-    assert page.needed > page.rates[0]  # "may be larger than Sharma's"
+    assert page.birth_ratio(page.rates[0]) > page.quoted / 1.5  # the low end "would give less"
+    assert page.needed > page.rates[0]  # "more than Sharma's"
+    assert np.interp(page.fecundability[0], page.monthly, page.profiles[0.01]) > -1.92
+    assert two.params.migrant_rate == pytest.approx(two.params.resident_rate, rel=1e-3)
+    assert round(page.profiles[0.01].loc[:0.2].idxmax(), 1) == 0.1
     for fit in (none, one, two, page.steady):
         assert fit.params.resident_rate / 12 == pytest.approx(0.05, abs=0.01)
     for found in page.sweden.values():

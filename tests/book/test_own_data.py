@@ -1,5 +1,6 @@
 """The page "Your own data" on its examples, and on invented files whose answers are known."""
 
+import contextlib
 import re
 from itertools import pairwise
 
@@ -40,7 +41,10 @@ def test_the_sentences_about_the_examples():
         ).params
     )
     assert 0 < page.gap < 0.005
-    assert 0 < page.slipped.migration / page.proper.migration < 0.9
+    assert page.slipped.migration / page.proper.migration == pytest.approx(4 / 5, abs=0.02)
+    shift = (page.slipped.by_age - page.proper.by_age).migration
+    assert shift.loc[80:].sum() > 0.7 * shift.sum() > 0
+    assert page.proper.by_age.net_migrants.loc[:39].sum() > 2000
     per_year = page.migrants / 5
     assert per_year[0] > per_year[10] and 20 <= per_year.idxmax() < 30
     assert page.shown.count("ReadError") == 2
@@ -91,7 +95,7 @@ def written(folder, counts, rates, groups):
         grouped = table.groupby(pd.Index(groups, name="Age")).sum()
         grouped.stack().rename(name).to_csv(folder / f"{name}.csv")
     files = {"deaths_file": folder / "Deaths.csv", "population_file": folder / "Population.csv"}
-    return settings("two censuses") | files | {"change_choice": {}}
+    return settings("two censuses") | files
 
 
 def closed_with_a_large_cohort(folder, years, width):
@@ -112,7 +116,7 @@ def test_two_censuses_show_the_migrants_that_were_put_between_them(tmp_path):
     given = written(tmp_path, {2001: first, 2011: first + 100 * (ages == 30)}, 0.02, ages)
     with pytest.raises(ValueError, match=r"^every_year must be False"):
         run("own-data", **given | {"every_year": True})
-    page = run("own-data", **given)
+    page = run("own-data", **given | {"change_choice": {}})
     # A steady flow of m a year leaves m (1 - exp(-0.2)) / 0.02 alive after ten years.
     arrived = page.ageing.by_age.net_migrants.loc[20:30].sum()
     assert arrived == pytest.approx(100 * 0.02 / -np.expm1(-0.2))
@@ -137,6 +141,18 @@ def test_yearly_counts_in_five_year_groups_are_followed_in_five_year_steps(tmp_p
     assert page.ageing.initial == pytest.approx(np.average(middles, weights=page.people[2001]))
     by_default = dm.decompose_mean_age(*page.data)
     assert "The open group stands at age 87.5." in by_default.notes
+
+
+def test_the_recipe_for_a_force_by_age(tmp_path):
+    ages = pd.Index(range(0, 91, 5), name="Age")
+    pd.Series(20, ages, name="Emigrants").to_csv(tmp_path / "emigrants.csv")
+    pd.Series(10_000, ages, name="Population").to_csv(tmp_path / "population.csv")
+    names = dict(vars(run("own-data")))
+    with contextlib.chdir(tmp_path):
+        exec(re.search(r"(?s)```python\n(emigrants = .*?)```", prose("own-data"))[1], names)
+    pd.testing.assert_series_equal(
+        names["by_age"].to_frame().iloc[:, 0], names["effects"].to_frame().iloc[:, 0]
+    )
 
 
 def test_migrants_whose_last_group_is_closed(tmp_path):

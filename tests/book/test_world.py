@@ -20,6 +20,9 @@ def test_the_sentences_on_emigration_are_true(page):
     assert mitra.years_abroad.rank().corr(mitra.life_expectancy.rank()) > 0.99
     assert page.share_abroad.groupby("year").median().is_monotonic_increasing
     assert page.quick_error.max() < 0
+    shortest = mitra.life_expectancy.nsmallest(2).index
+    assert set(shortest) == {("North Korea", "male", 1950), ("South Korea", "male", 1950)}
+    assert round(run("world", k=0.01).fails.sum() / page.fails.sum()) == 3
     assert page.fails.equals(mitra.years_at_home >= mitra.age_at_death_stayers)
     left = mitra.share_emigrating
     both_exits = left * mitra.mean_age_at_home + (1 - left) * mitra.age_at_death_stayers
@@ -39,10 +42,13 @@ def test_the_sentences_on_ageing_are_true(page):
         term, margin = page.decades[f"{stem}_migration"], page.decades[f"{stem}_margin"]
         assert (term < -2 * margin)["Australia"].all()
         assert (term > 2 * margin)["Georgia"].loc[1990:].all()
+        assert (term > margin)["Georgia", 1970]
     assert page.slowed["Australia"] < len(page.countries) / 10
     assert page.raised.rank(ascending=False)["Georgia"] < len(page.countries) / 10
     assert 1 / 4 < page.sizeable.mean() < 1 / 2
-    term, by_cohorts, by_variable_r, _ = page.sizes[0.5]
+    term, margin, by_cohorts, by_variable_r, by_rates = page.sizes[0.5]
+    assert by_cohorts < margin / 5 and by_rates < by_variable_r
+    assert run("decomposition").faults["Mean age"].iloc[2] > term  # an undercount of the young
     assert by_cohorts < term / 10 and by_variable_r == pytest.approx(term, rel=0.2)
     assert page.agreement > 0.97
 
