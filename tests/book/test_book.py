@@ -25,6 +25,9 @@ PAGES = re.findall(r"book/([\w-]+)", (ROOT / "_toc.yml").read_text(encoding="utf
 CHAPTERS = [*dm.studies.names(), "foundations", "decomposition", "own-data", "world"]
 MYST = r"\{eval\}|\{cite|:::|```|^\([\w-]+\)=|np\.float64|<!--|<a id|Figure\. "
 RAW = re.compile(rf"{MYST}|\\[a-zA-Z(\[]|\$|\]\(|\S\*\*(?!\w)|\bnan\b", re.MULTILINE)
+# A table of many numeric columns may scroll in its box, but formulas and tables of text may not.
+SCROLLING = """[...document.querySelectorAll("div.math, .dm-runs div, .dm-rows div")]
+    .filter((x) => x.scrollWidth > x.clientWidth + 2).map((x) => x.textContent.slice(0, 60))"""
 PROSE = """() => {
   const article = document.querySelector("article.bd-article").cloneNode(true);
   article.querySelectorAll("pre, code, script, style, mjx-container").forEach((x) => x.remove());
@@ -73,6 +76,7 @@ def test_the_page_is_sound(visit, name):
     page = visit(name)
     page.evaluate("document.querySelectorAll('article details').forEach((x) => x.open = true)")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert page.evaluate(SCROLLING) == []
     assert page.locator("mjx-merror, .problematic, .math:not(:has(mjx-container))").count() == 0
     assert page.locator("mjx-mtext[style*='red']").count() == 0  # an unknown TeX command
     prose = page.evaluate(PROSE)
@@ -138,7 +142,7 @@ def test_the_world_explorer_answers_its_menu(visit, site):
     page = visit("world")
     page.select_option(".dm-explorer select", label="Georgia")
     term = recorded.table("world").ageing_migration["Georgia", "total", 2000]
-    assert page.inner_text(".dm-readout").endswith(f"gave {number(term, 3, True)}.")
+    assert f"part was {number(term, 3, True)} (" in page.inner_text(".dm-readout")
     table = pd.read_csv(site / "demomig-world.csv", index_col=["country", "sex", "year"])
     assert table.ageing_migration["Georgia", "total", 2000] == pytest.approx(term)
     assert table.years_at_home.count() == 187 * 2 * 8
