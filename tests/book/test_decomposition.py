@@ -73,6 +73,8 @@ def test_the_sentences_on_closed_populations_are_true(page):
     for method in ("variable-r", "cohort"):
         assert min(usual[method, 5, 1], usual[method, 10, 1], usual[method, 10, 5]) > 0.04
         assert max(usual[method, width, width] for width in (1, 5, 10)) < 0.015
+    assert usual["cohort", 1, 1] > usual["cohort", 1, 5]
+    assert all(usual["cohort", *x] > usual["variable-r", *x] for x in page.layouts[6:])
     assert min(usual["variable-r", 1, 10], usual["variable-r", 5, 10]) > 0.06
     # Widening is second best, and what is left in the middle rows needs no uneven cohorts.
     assert usual["cohort", 1, 10] < usual["cohort", 5, 10] < usual["variable-r", 10, 10]
@@ -91,6 +93,19 @@ def test_the_sentences_on_sweden_are_true(page):
     assert miss["male", 1989] < 0 and miss.corr(page.yearly.unseen_births) > 0.8
     relative = typical.variable_r_grouped / page.registered.abs()
     assert relative["crude death rate"] > 2 * relative["mean age"]
+
+
+def test_the_sentences_on_the_margin_in_sweden_are_true(page):
+    every_year = page.exceeded.loc[["cohort_two_counts", "cohort"]]
+    assert every_year.max(axis=None) < 0.03
+    two_dates = page.exceeded.drop(every_year.index)
+    assert (two_dates["crude death rate"] > np.maximum(two_dates["mean age"], 0.25)).all()
+    assert page.worst.cohort < page.worst.cohort_two_counts
+    # The margin hardly varies between Swedish cases, so its median gives nearly the same share.
+    margins = page.recorded.table("sweden_margins").median_margin
+    for indicator in ("mean age", "crude death rate"):
+        over = page.misses.cohort_ends[indicator] > 2 * margins[indicator, "cohort_ends"]
+        assert over.mean() == pytest.approx(page.exceeded[indicator].cohort_ends, abs=0.06)
 
 
 def test_the_sentences_on_faulty_data_are_true(page):

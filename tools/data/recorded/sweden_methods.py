@@ -27,8 +27,13 @@ GIVEN = {
 }
 
 
-@accuracy.unwarned()  # the table is there to measure that error
 def table(files: Files) -> pd.DataFrame:
+    return beside_register(files, "migration")
+
+
+@accuracy.unwarned()  # the table is there to measure that error
+def beside_register(files: Files, field: str) -> pd.DataFrame:
+    """Set one field of each method's result beside the registered term."""
     rows, found = tidy(files, "sweden"), {}
     for name, sex in product([*FUNCTIONS, "crude death rate"], SEXES):
         people, deaths, migrants = (
@@ -39,7 +44,8 @@ def table(files: Files) -> pd.DataFrame:
         for column, (method, width, counted, rated) in GIVEN.items():
             rates = _periods(deaths, width, rated) / _periods(people, width, rated)
             counts, indicator = _periods(people, width, counted), FUNCTIONS.get(name, rates)
-            columns[column] = decompose(counts, rates, 0, 5, method, indicator=indicator).migration
+            result = decompose(counts, rates, 0, 5, method, indicator=indicator)
+            columns[column] = getattr(result, field)
         found[name, sex] = pd.DataFrame(columns)
     return pd.concat(found, names=["indicator", "sex", "start"]).sort_index()
 
