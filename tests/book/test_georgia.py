@@ -66,6 +66,9 @@ def test_the_comparing_sentences_are_true(page):
     gradual = page.terms["UN 2024", "interpolated", 85, 1.0]
     assert gradual == pytest.approx(page.best.migration, rel=0.1)  # "nearly the same"
     assert page.best.without_migration < 0
+    assert abs(1000 * page.ours.change) < 0.005  # "does not rise at all"
+    assert 1000 * page.risk.loc[5:25].max() < 2.5 < 1000 * page.risk.loc[40:].min()
+    assert page.moved.migration["WHO", "10% higher"] > page.paper.migration  # "two changes"
     same_data = page.readings["bundled", "stepped"]
     assert same_data.min() > 2 * page.migration  # the death rates matter most
     slips = given.if_closed[:, "stepped", :]  # "the match fails"

@@ -103,6 +103,8 @@ def test_the_sentences_about_the_gap_are_true(page):
     assert page.birth_ratio(page.rates[0]) > page.quoted / 1.5  # the low end "would give less"
     assert page.needed > page.rates[0]  # "more than Sharma's"
     assert np.interp(page.fecundability[0], page.monthly, page.profiles[0.01]) > -1.92
+    for s in (0, 0.01):
+        assert np.interp(page.fecundability[1], page.monthly, page.profiles[s]) > -1.92
     assert two.params.migrant_rate == pytest.approx(two.params.resident_rate, rel=1e-3)
     assert round(page.profiles[0.01].loc[:0.2].idxmax(), 1) == 0.1
     for fit in (none, one, two, page.steady):

@@ -43,6 +43,7 @@ def test_the_sentences_about_the_examples():
     assert 0 < page.gap < 0.005
     assert page.slipped.migration / page.proper.migration == pytest.approx(4 / 5, abs=0.02)
     shift = (page.slipped.by_age - page.proper.by_age).migration
+    assert page.first_day.loc[80:].sum().sum() < page.exposed.loc[80:].sum().sum()
     assert shift.loc[80:].sum() > 0.7 * shift.sum() > 0
     assert page.proper.by_age.net_migrants.loc[:39].sum() > 2000
     per_year = page.migrants / 5
@@ -116,7 +117,7 @@ def test_two_censuses_show_the_migrants_that_were_put_between_them(tmp_path):
     given = written(tmp_path, {2001: first, 2011: first + 100 * (ages == 30)}, 0.02, ages)
     with pytest.raises(ValueError, match=r"^every_year must be False"):
         run("own-data", **given | {"every_year": True})
-    page = run("own-data", **given | {"change_choice": {}})
+    page = run("own-data", **given | {"change_choice": {}, "open_mean_age": None})
     # A steady flow of m a year leaves m (1 - exp(-0.2)) / 0.02 alive after ten years.
     arrived = page.ageing.by_age.net_migrants.loc[20:30].sum()
     assert arrived == pytest.approx(100 * 0.02 / -np.expm1(-0.2))
@@ -134,10 +135,10 @@ def test_the_margin_of_variable_r_covers_a_large_cohort_taken_for_migrants(tmp_p
 
 def test_yearly_counts_in_five_year_groups_are_followed_in_five_year_steps(tmp_path):
     given = closed_with_a_large_cohort(tmp_path, range(2001, 2012), width=5) | {"every_year": True}
-    page = run("own-data", **given, open_mean_age=92)
+    page = run("own-data", **given)
     assert page.dates == [2001, 2006, 2011]
     assert page.ageing.migration == pytest.approx(0, abs=0.001)
-    middles = [*np.arange(2.5, 85, 5), 92]
+    middles = [*np.arange(2.5, 85, 5), 91]
     assert page.ageing.initial == pytest.approx(np.average(middles, weights=page.people[2001]))
     by_default = dm.decompose_mean_age(*page.data)
     assert "The open group stands at age 87.5." in by_default.notes
@@ -151,7 +152,7 @@ def test_the_recipe_for_a_force_by_age(tmp_path):
     with contextlib.chdir(tmp_path):
         exec(re.search(r"(?s)```python\n(emigrants = .*?)```", prose("own-data"))[1], names)
     pd.testing.assert_series_equal(
-        names["by_age"].to_frame().iloc[:, 0], names["effects"].to_frame().iloc[:, 0]
+        names["varying"].to_frame().iloc[:, 0], names["effects"].to_frame().iloc[:, 0]
     )
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import demomig as dm
+from demomig.decomposition.simulation import Simulation
 from tests.book.chapters import run
 
 pytestmark = pytest.mark.filterwarnings("ignore:the migration term.*the method's own error")
@@ -27,6 +28,7 @@ def test_the_sentences_on_emigration_are_true(page):
     left = mitra.share_emigrating
     both_exits = left * mitra.mean_age_at_home + (1 - left) * mitra.age_at_death_stayers
     np.testing.assert_allclose(both_exits, mitra.years_at_home)
+    assert left[page.fails].max() < 0.12
     assert mitra.dead_by_5[page.fails].min() > 1 / 3
     assert page.by_band["Median C"].is_monotonic_increasing
     assert page.fails["Mali", "male", 1950] and not page.fails["Canada", "male", 2020]
@@ -48,7 +50,12 @@ def test_the_sentences_on_ageing_are_true(page):
     assert 1 / 4 < page.sizeable.mean() < 1 / 2
     term, margin, by_cohorts, by_variable_r, by_rates = page.sizes[0.5]
     assert by_cohorts < margin / 5 and by_rates < by_variable_r
-    assert run("decomposition").faults["Mean age"].iloc[2] > term  # an undercount of the young
+    counts, rates = Simulation(migration=0).observe(range(0, 101, 5))
+    counts.loc[20:30, 10] *= 0.95
+    false = dm.decompose_mean_age(counts[[0, 10]], rates, 0, 10, "cohort").migration
+    assert 0.7 * term < false < term
+    assert 0.5 < page.clear.mean() < 0.6
+    assert (page.term.abs() < (page.decades.ageing - page.term).abs()).mean() > 0.75
     assert by_cohorts < term / 10 and by_variable_r == pytest.approx(term, rel=0.2)
     assert page.agreement > 0.97
 
@@ -100,7 +107,7 @@ def test_other_inputs_give_sums_made_another_way(page, k, country, sex, decade):
     assert f"the mean age of {country} ({sex}s)" in other.shown
     assert f"{country}, {sex}s, {decade}–{decade + 10}: the mean age" in other.shown
     stored = other.decades.ageing_migration[country, decade]
-    assert f"migration gave {dm.display.number(stored, 3, sign=True)}." in other.shown
+    assert f"part was {dm.display.number(stored, 3, sign=True)} (" in other.shown
 
 
 def test_the_period_rates_and_the_uns_migration_are_read_rightly(page, outside):
