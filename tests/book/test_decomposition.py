@@ -101,8 +101,10 @@ def test_the_sentences_on_the_margin_in_sweden_are_true(page):
     two_dates = page.exceeded.drop(every_year.index)
     assert (two_dates["crude death rate"] > np.maximum(two_dates["mean age"], 0.25)).all()
     assert page.worst.cohort < page.worst.cohort_two_counts
+    assert page.migration / page.without_migration == pytest.approx(-1 / 3, abs=0.02)
     # The margin hardly varies between Swedish cases, so its median gives nearly the same share.
     margins = page.recorded.table("sweden_margins").median_margin
+    assert margins["mean age"].idxmax() == "variable_r"
     for indicator in ("mean age", "crude death rate"):
         over = page.misses.cohort_ends[indicator] > 2 * margins[indicator, "cohort_ends"]
         assert over.mean() == pytest.approx(page.exceeded[indicator].cohort_ends, abs=0.06)

@@ -65,7 +65,9 @@ def test_the_comparing_sentences_are_true(page):
     assert reached.final > page.best.final > page.paper.final
     gradual = page.terms["UN 2024", "interpolated", 85, 1.0]
     assert gradual == pytest.approx(page.best.migration, rel=0.1)  # "nearly the same"
-    assert page.best.without_migration < 0
+    assert page.choices.change["UN 2024", "interpolated", 85, 1.0] < page.best.change / 2
+    assert round(page.paper.migration / -page.best.migration_rate) == 8
+    assert page.best.migration - 1000 * page.ours.migration > -1000 * page.women.migration
     assert abs(1000 * page.ours.change) < 0.005  # "does not rise at all"
     assert 1000 * page.risk.loc[5:25].max() < 2.5 < 1000 * page.risk.loc[40:].min()
     assert page.moved.migration["WHO", "10% higher"] > page.paper.migration  # "two changes"

@@ -114,6 +114,18 @@ def test_the_sentences_about_the_gap_are_true(page):
         assert steady.one_rate_p_value < 0.05 < min(steady.p_value, sterile.one_rate_p_value)
 
 
+def test_the_allowance_for_sampling_error_is_as_the_chapter_says(page):
+    per_resident = page.rest_weights @ (1 / (page.rests + 1 / page.rates[1]))
+    births = np.array([155 * page.quoted, 1290 - 155]) * per_resident
+    assert round(births[0], -1) == 40
+    at_99, at_95 = np.exp(stats.norm.isf([0.005, 0.025]) * np.sqrt(np.sum(1 / births)))
+    assert round(at_99, 1) == 1.5
+    assert page.birth_ratio(page.rates[0]) == pytest.approx(page.quoted / at_95, abs=0.005)
+    lowest = page.brentq(lambda rate: page.birth_ratio(rate) - page.quoted / 1.5, 0.01, 1)
+    assert np.round(lowest / np.array([2, 3]) / page.fecundability[1], 1).tolist() == [2.5, 1.7]
+    assert max(page.fits, key=lambda s: page.fits[s].loglik) == 0.01
+
+
 def test_the_solutions_are_true(page):
     assert (page.more.params > page.steady.params).all()
     assert page.limits.lower > page.fecundability[1]

@@ -56,7 +56,19 @@ def test_the_sentence_about_two_dates_in_sweden():
     error = (sweden.cohort_ends - sweden.registered).abs().groupby("indicator").median()
     share = error / sweden.registered.groupby("indicator").median().abs()
     assert share["crude death rate"] == pytest.approx(1 / 3, abs=0.03)
+    with_rates = (sweden.cohort_two_counts - sweden.registered).abs()["crude death rate"].median()
+    assert with_rates < error["crude death rate"] / 2
     assert share["mean age"] == pytest.approx(1 / 10, abs=0.02)
+
+
+@pytest.mark.parametrize("sex", ["female", "male"])
+@pytest.mark.parametrize("first", [75, 80, 85])
+def test_the_guess_at_the_open_groups_mean_age_is_within_a_year(sex, first):
+    people, deaths = (datasets.denmark(x, sex)[2005] for x in ("exposure", "deaths"))
+    expectancy = dm.LifeTable.from_rates(people.index, deaths / people, sex=sex).expectancy(first)
+    old = people.loc[first:]
+    mean_age = np.average(old.index + 0.5, weights=old)
+    assert first + 2 / 3 * expectancy == pytest.approx(mean_age, abs=1)
 
 
 def test_the_two_awkward_files_are_read_as_the_page_says():
@@ -138,7 +150,7 @@ def test_yearly_counts_in_five_year_groups_are_followed_in_five_year_steps(tmp_p
     page = run("own-data", **given)
     assert page.dates == [2001, 2006, 2011]
     assert page.ageing.migration == pytest.approx(0, abs=0.001)
-    middles = [*np.arange(2.5, 85, 5), 91]
+    middles = [*np.arange(2.5, 85, 5), 89]
     assert page.ageing.initial == pytest.approx(np.average(middles, weights=page.people[2001]))
     by_default = dm.decompose_mean_age(*page.data)
     assert "The open group stands at age 87.5." in by_default.notes
