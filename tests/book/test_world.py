@@ -44,7 +44,8 @@ def test_the_sentences_on_ageing_are_true(page):
         term, margin = page.decades[f"{stem}_migration"], page.decades[f"{stem}_margin"]
         assert (term < -2 * margin)["Australia"].all()
         assert (term > 2 * margin)["Georgia"].loc[1990:].all()
-        assert (term > margin)["Georgia", 1970]
+        assert term["Georgia", 1970] > margin["Georgia", 1970]
+        assert 0 < term["Georgia", 1980] < 2 * margin["Georgia", 1980]
     assert page.slowed["Australia"] < len(page.countries) / 10
     assert page.raised.rank(ascending=False)["Georgia"] < len(page.countries) / 10
     assert 1 / 4 < page.sizeable.mean() < 1 / 2
@@ -54,6 +55,7 @@ def test_the_sentences_on_ageing_are_true(page):
     counts.loc[20:30, 10] *= 0.95
     false = dm.decompose_mean_age(counts[[0, 10]], rates, 0, 10, "cohort").migration
     assert 0.7 * term < false < term
+    assert 36 < np.average(counts.index + 2.5, weights=counts[0]) < 40
     assert 0.5 < page.clear.mean() < 0.6
     assert (page.term.abs() < (page.decades.ageing - page.term).abs()).mean() > 0.75
     assert by_cohorts < term / 10 and by_variable_r == pytest.approx(term, rel=0.2)

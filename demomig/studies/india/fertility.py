@@ -10,8 +10,8 @@ from demomig.intervals import OpenInterval
 from demomig.studies.india.inputs import assumptions, observed, quoted_birth_ratio
 
 # A model contradicts the quoted ratio of births if it is off by more than this factor either way.
-# The paper gives no standard error. In a survey of its own size, a year's births to migrants and
-# residents number about 41 and 355, so the log of their ratio has a standard error of
+# The paper gives no standard error. In a sample the size of Table 1, a year's births to migrants
+# and residents number about 41 and 355, so the log of their ratio has a standard error of
 # sqrt(1/41 + 1/355) = 0.165, and 99% limits of exp(2.58 * 0.165) = 1.5 times either way.
 TOLERANCE = 1.5
 RESIDENT_RATES = (0.4, 0.8)  # conceptions a year; they enclose residents' rate in every fit
