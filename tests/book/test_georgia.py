@@ -67,7 +67,7 @@ def test_the_comparing_sentences_are_true(page):
     assert gradual == pytest.approx(page.best.migration, rel=0.1)  # "nearly the same"
     assert page.choices.change["UN 2024", "interpolated", 85, 1.0] < page.best.change / 2
     assert round(page.paper.migration / -page.best.migration_rate) == 8
-    by_rates = page.readings["bundled", "stepped", "life-table"] - 1000 * page.ours.migration
+    by_rates = page.readings["bundled", "stepped", "life-table"].item() - 1000 * page.ours.migration
     assert 0.035 < by_rates < 0.04  # "nearly 0.04", and "about half of that gap"
     assert by_rates / (page.best.migration - page.migration) == pytest.approx(0.5, abs=0.05)
     assert abs(1000 * page.ours.change) < 0.005  # "does not rise at all"

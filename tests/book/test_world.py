@@ -45,7 +45,7 @@ def test_the_sentences_on_ageing_are_true(page):
         assert (term < -2 * margin)["Australia"].all()
         assert (term > 2 * margin)["Georgia"].loc[1990:].all()
         assert term["Georgia", 1970] > margin["Georgia", 1970]
-        assert 0 < term["Georgia", 1980] < 2 * margin["Georgia", 1980]
+        assert 0 < term["Georgia", 1980] < term["Georgia", 1990] / 4
     assert page.slowed["Australia"] < len(page.countries) / 10
     assert page.raised.rank(ascending=False)["Georgia"] < len(page.countries) / 10
     assert 1 / 4 < page.sizeable.mean() < 1 / 2
