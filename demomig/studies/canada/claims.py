@@ -127,14 +127,16 @@ def _years_abroad(p: dict[str, float], cohorts: dict[str, _Cohort]) -> Tested:
         label = f"Median country's women, {year}"
         runs.append(run(label, *middle, "elsewhere", f"{UN}, death rates"))
     years: dict[str, Any] = {run.label: run.value for run in runs}
-    returning = [years[label] for label in (RETURNS, BY_AGE, *SHORT_STAYS, *ADULT_RETURNS)]
+    returning = [years[label] for label in (RETURNS, BY_AGE, *SHORT_STAYS)]
+    adults_only = max(years[label] for label in ADULT_RETURNS)
     note = (
         f"Corrected for a small slip, the paper's figures give {years[OWN]:.1f} years abroad. Its "
         f"other model of the ages of leaving gives {years[SECOND_OWN]:.1f}, or {years[SECOND]:.1f} "
-        "if rescaled to 3 per 1,000. Whether emigrants return matters more. With up to one return "
+        "if rescaled to 3 per 1,000. Whether emigrants return matters more. With one return "
         "for every two departures, the ratio in Canada in 2021–23, our scenarios give about "
-        f"{min(returning):.0f} to {max(returning):.0f} years. Those flows include short stays and "
-        "the foreign-born, and do not say what share of a cohort's emigrants come back."
+        f"{min(returning):.0f} to {max(returning):.0f} years, or {adults_only:.0f} without "
+        "children's returns. Those flows include short stays and the foreign-born, and do not say "
+        "what share of a cohort's emigrants come back."
     )
     return Tested(
         "years-abroad",
@@ -163,8 +165,9 @@ def _fewer_births(p: dict[str, float], cohorts: dict[str, _Cohort]) -> Tested:
     returning = [falls[label] for label in (RETURNS, BY_AGE, *SHORT_STAYS, *ADULT_RETURNS)]
     note = (
         f"On the paper's figures, corrected, births at home fall by {falls[OWN]:.1f}%. With "
-        f"up to one return for every two departures, our scenarios give {min(returning):.0f}% to "
-        f"{max(returning):.0f}%. Returns after the ages of childbearing would restore none."
+        "one return for every two departures, counting children's returns or not, our scenarios "
+        f"give {min(returning):.0f}% to {max(returning):.0f}%. Returns after the ages of "
+        "childbearing would restore none."
     )
     turns_on = "How many leave before the ages of childbearing, and whether they return"
     return Tested("fewer-births", runs, note, best=OWN, reason=_BEST, turns_on=turns_on)
