@@ -33,7 +33,7 @@ def table(files: Files) -> pd.DataFrame:
 def row_with_term(people: pd.DataFrame, rates: pd.DataFrame, term: float) -> dict[str, float]:
     """Move the death rates from age 60 until the migration term is ``term``."""
     factor = brentq(lambda x: row(people, rates, x)["migration"] - term, 0.5, 1.5)
-    return row(people, rates, factor) | {"migration": term}
+    return row(people, rates, factor)
 
 
 def row(people: pd.DataFrame, rates: pd.DataFrame, factor: float) -> dict[str, float]:
