@@ -143,23 +143,9 @@ class SingleYears:
 
 
 def _interpolation(knots: Floats, points: Floats) -> Floats:
-    """Return the matrix of a natural cubic spline through knots, straight beyond the ends.
+    """Return the matrix of a natural cubic spline through knots, straight beyond the ends."""
+    from scipy.interpolate import CubicSpline  # slow to import, and single years do without
 
-    SciPy has the same spline, but takes longer to import than a decomposition takes to run.
-    """
-    gaps, unit = np.diff(knots)[:, None], np.eye(len(knots))
-    chords = np.diff(unit, axis=0) / gaps
-    # The second derivatives are zero at the ends, and make the slope continuous at each inner knot.
-    system = gaps[:-1] * unit[:-2] + 2 * (gaps[:-1] + gaps[1:]) * unit[1:-1] + gaps[1:] * unit[2:]
-    bends = np.zeros_like(unit)
-    bends[1:-1] = np.linalg.solve(system[:, 1:-1], 6 * np.diff(chords, axis=0))
-
+    spline = CubicSpline(knots, np.eye(len(knots)), bc_type="natural")
     inside = np.clip(points, knots[0], knots[-1])
-    piece = np.minimum(np.searchsorted(knots, inside, side="right") - 1, len(knots) - 2)
-    gap, left, right = gaps[piece], bends[piece], bends[piece + 1]
-    along = (inside - knots[piece])[:, None]
-    at_knot = chords[piece] - gap * (2 * left + right) / 6
-    third = (right - left) / gap
-    level = unit[piece] + at_knot * along + left * along**2 / 2 + third * along**3 / 6
-    slope = at_knot + left * along + third * along**2 / 2
-    return level + (points - inside)[:, None] * slope
+    return spline(inside) + (points - inside)[:, None] * spline(inside, 1)
