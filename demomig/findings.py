@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from demomig import printed
-from demomig.studies import Kind, Run, deciding, weigh
+from demomig.studies import Kind, Run, deciding, deciding_values, weigh
 
 _THREE_WHOLE_FIGURES = 99.95  # the least value that rounds to 100 at three figures
 
@@ -58,7 +58,7 @@ class Claim:
     def _range(self) -> list[float]:
         if self.estimate is None:
             return []
-        return [run.value for run in deciding(self.runs) if run.value is not None]
+        return deciding_values(self.runs)
 
     @property
     def verdict(self) -> str:

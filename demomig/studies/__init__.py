@@ -225,6 +225,22 @@ def deciding(runs: Sequence[Run]) -> list[Run]:
     return [run for run in runs if run.kind in ("own", "variant") and run.holds is not None]
 
 
+def deciding_values(runs: Sequence[Run]) -> list[float]:
+    """Give the values over which a finding's range runs.
+
+    Parameters
+    ----------
+    runs
+        The runs of one claim.
+
+    Returns
+    -------
+    list of float
+        The value of each deciding run that has one, in order.
+    """
+    return [run.value for run in deciding(runs) if run.value is not None]
+
+
 def weigh(runs: Sequence[Run]) -> str:
     """Judge a claim by its runs. This is the only rule, and it is the same for every claim.
 

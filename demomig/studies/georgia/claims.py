@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from demomig import printed, recorded
-from demomig.studies import Kind, Run, Tested, _averages, deciding
+from demomig.studies import Kind, Run, Tested, _averages, deciding_values
 from demomig.studies.georgia.budget import (
     BEST_POPULATION,
     BEST_RATES,
@@ -103,7 +103,7 @@ def _to_reach(claimed: float) -> list[Run]:
 
 
 def _span(runs: list[Run]) -> str:
-    values = [run.value for run in deciding(runs) if run.value is not None]
+    values = deciding_values(runs)
     return f"{min(values):.2f} to {max(values):.2f}"
 
 

@@ -1,6 +1,6 @@
 """The claim that the young among permanent emigrants leave at a constant rate."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 
@@ -9,15 +9,12 @@ import pandas as pd
 from scipy.special import pdtr
 
 from demomig import recorded
-from demomig.agefit import AgeFit
 from demomig.goodness import ChiSquare, chi_square
-from demomig.studies import Kind, Run, Tested, deciding
+from demomig.studies import Kind, Run, Tested, deciding_values
 from demomig.studies.greece.fits import LEVEL
 from demomig.studies.greece.inputs import LAWS, lookup, numbers, observed
 from demomig.studies.greece.mixtures import Mixture, at_midpoints, joint_fit
 from demomig.studies.greece.procedure import exponential_rate, fitted_column, mended_fit
-
-Refit = Callable[[str, str], AgeFit]
 
 OLDEST_BOYS = 10  # the lower bound of the group 10–14
 TOLERATED = 10.0  # per cent of the boys: our reading of "good agreement"
@@ -139,7 +136,7 @@ def _without_adults() -> Iterator[Run]:
 
 
 def _span(runs: list[Run]) -> str:
-    errors = [run.value or 0.0 for run in deciding(runs)]
+    errors = deciding_values(runs)
     return f"{min(errors):.0f}% to {max(errors):.0f}%"
 
 

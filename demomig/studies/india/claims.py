@@ -7,7 +7,7 @@ import pandas as pd
 from demomig import recorded
 from demomig.goodness import ChiSquare, chi_square
 from demomig.intervals import OpenInterval
-from demomig.studies import Kind, Run, Tested, deciding
+from demomig.studies import Kind, Run, Tested, deciding_values
 from demomig.studies.india import fits
 from demomig.studies.india.fertility import birth_ratio
 from demomig.studies.india.fits import LEVEL
@@ -191,7 +191,7 @@ def _residents() -> Tested:
             holds = abs(monthly - quoted) <= NEARLY if fit.credible else None
             runs.append(Run(label, monthly, holds, fit.kind, data))
     label, best = best_with_quoted_births()
-    values = [run.value for run in deciding(runs) if run.value is not None]
+    values = deciding_values(runs)
     lowest = min(fit.rates[1] for fit in fits.with_other_rests().values() if fit.credible) / MONTHS
     note = (
         f"We estimate other wives' fecundability at {best.rates[1] / MONTHS:.3f} a month, close to "

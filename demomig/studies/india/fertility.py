@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
+from demomig.ages import Floats
 from demomig.intervals import OpenInterval
 from demomig.studies.india.inputs import assumptions, observed, quoted_birth_ratio
 
@@ -47,6 +48,30 @@ def birth_ratio(model: OpenInterval) -> float:
 
 def _birth_rate(couples: OpenInterval) -> float:
     return float((1 - couples.childless) * couples.pdf(0))
+
+
+def at_each_rate(rates: Floats, **changes: Any) -> tuple[Floats, Floats]:
+    """Describe couples who all conceive at one rate, for each of several rates.
+
+    Parameters
+    ----------
+    rates
+        Conceptions a year, outside the rest period.
+    changes
+        Arguments of ``OpenInterval`` that replace the paper's assumptions.
+
+    Returns
+    -------
+    by_class : ndarray
+        The share of couples in each class of Table 1, with a row for each rate. The childless are
+        in no class.
+    births : ndarray
+        Births a year per couple, at each rate.
+    """
+    classes, alike = observed().index, assumptions() | changes | {"migrant_share": 0}
+    groups = [OpenInterval(None, rate, **alike) for rate in rates]
+    by_class = [(1 - each.childless) * each.class_shares(classes) for each in groups]
+    return np.array(by_class), np.array([_birth_rate(each) for each in groups])
 
 
 def contradicts_quoted(model: OpenInterval) -> bool:
@@ -110,11 +135,8 @@ def fit_with_quoted_fertility(**changes: Any) -> OpenInterval:
     """
     from scipy.interpolate import CubicSpline  # slow to import, and not needed by the chapter
 
-    counts, given = observed(), assumptions() | changes
-    share = given.pop("migrant_share")
-    groups = [OpenInterval(None, rate, 0, **given) for rate in KNOTS]
-    by_class = [(1 - each.childless) * each.class_shares(counts.index) for each in groups]
-    birth_rates = [_birth_rate(each) for each in groups]
+    counts, share = observed(), (assumptions() | changes)["migrant_share"]
+    by_class, birth_rates = at_each_rate(KNOTS, **changes)
     log_couples = CubicSpline(KNOTS, np.log(by_class))
     births, rate_for = CubicSpline(KNOTS, birth_rates), CubicSpline(birth_rates, KNOTS)
 

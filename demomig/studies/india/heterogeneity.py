@@ -8,8 +8,8 @@ from scipy.optimize import brentq, minimize
 
 from demomig.ages import Floats
 from demomig.goodness import chi_square
-from demomig.intervals import OpenInterval
 from demomig.studies import Kind
+from demomig.studies.india.fertility import at_each_rate
 from demomig.studies.india.fits import LEVEL
 from demomig.studies.india.inputs import MARRIED, assumptions, observed, quoted_birth_ratio
 
@@ -75,13 +75,9 @@ def with_varied_rates() -> dict[str, Varied]:
     dict of Varied
         The fits in the steady state and for the true length of marriage, by label.
     """
-    found, classes = {}, observed().index
-    alike = assumptions() | {"migrant_share": 0}
+    found = {}
     for name, married in (("Steady state", None), ("10–19 y", MARRIED)):
-        groups = [OpenInterval(None, rate, **alike, married=married) for rate in RATES]
-        mothers = np.array([1 - each.childless for each in groups])
-        by_class = mothers[:, None] * np.array([each.class_shares(classes) for each in groups])
-        births = mothers * np.array([each.pdf(0) for each in groups])
+        by_class, births = at_each_rate(RATES, married=married)
         for family in ("gamma", "lognormal"):
             found[f"{name}, {family} rates, quoted fertility"] = _fit(family, by_class, births)
     return found
