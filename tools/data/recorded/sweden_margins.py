@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tools.data.recorded.sweden_methods import GIVEN, beside_register
+from tools.data.recorded.sweden_methods import GIVEN, terms_and_margins
 from tools.data.upstream import Files
 
 SOURCES = ("sweden",)
@@ -10,8 +10,7 @@ DECIMALS = 8  # the death-rate terms are per person
 
 
 def table(files: Files) -> pd.DataFrame:
-    terms, margins = (beside_register(files, field) for field in ("migration", "margin"))
-    margins = margins[list(GIVEN)]
+    terms, margins = terms_and_margins(files)
     errors = terms[list(GIVEN)].sub(terms["registered"], axis=0).abs()
     columns = {
         "median_margin": margins.groupby("indicator").median(),

@@ -28,26 +28,28 @@ GIVEN = {
 
 
 def table(files: Files) -> pd.DataFrame:
-    return beside_register(files, "migration")
+    return terms_and_margins(files)[0]
 
 
 @accuracy.unwarned()  # the table is there to measure that error
-def beside_register(files: Files, field: str) -> pd.DataFrame:
-    """Set one field of each method's result beside the registered term."""
-    rows, found = tidy(files, "sweden"), {}
+def terms_and_margins(files: Files) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return each method's term, beside the registered one, and each method's margin."""
+    rows, found, margins = tidy(files, "sweden"), {}, {}
     for name, sex in product([*FUNCTIONS, "crude death rate"], SEXES):
         people, deaths, migrants = (
             by_age(rows, x, sex=sex) for x in ("population", "deaths", "net_migration")
         )
         term = registered(name, people, deaths, migrants)
         columns = {"registered": pd.Series({y: over(term, y, y + 5) for y in STARTS})}
+        own_margins = {}
         for column, (method, width, counted, rated) in GIVEN.items():
             rates = _periods(deaths, width, rated) / _periods(people, width, rated)
             counts, indicator = _periods(people, width, counted), FUNCTIONS.get(name, rates)
             result = decompose(counts, rates, 0, 5, method, indicator=indicator)
-            columns[column] = getattr(result, field)
-        found[name, sex] = pd.DataFrame(columns)
-    return pd.concat(found, names=["indicator", "sex", "start"]).sort_index()
+            columns[column], own_margins[column] = result.migration, result.margin
+        found[name, sex], margins[name, sex] = pd.DataFrame(columns), pd.DataFrame(own_margins)
+    keys = ["indicator", "sex", "start"]
+    return pd.concat(found, names=keys).sort_index(), pd.concat(margins, names=keys).sort_index()
 
 
 def registered(
