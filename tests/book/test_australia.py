@@ -6,10 +6,8 @@ import pytest
 import demomig as dm
 from demomig.decomposition.simulation import Simulation
 from tests.book.chapters import run
+from tests.marks import uncertain
 from tests.studies.test_australia import write_hmd
-
-# Other populations may have a term that is within the method's error, and the package says so.
-uncertain = pytest.mark.filterwarnings("ignore:the migration term.* is uncertain")
 
 
 @pytest.fixture(scope="module")
@@ -34,13 +32,13 @@ def test_the_comparing_sentences_are_true(page):
     assert round(gap) == -12 and round(page.means[0]) == 37
     assert page.composition == pytest.approx(page.change, abs=0.001)
     parts = page.by_cohort.by_age["migration"].abs()
-    assert parts.loc[:30].sum() > 0.75 * parts.sum()  # "comes from males under 35"
+    assert parts.loc[:30].sum() > 0.75 * parts.sum()  # migrants under 35 give most of the term
     assert 0 < page.by_cohort.by_age["migration"].loc[35:].sum() < -page.by_cohort.migration / 4
     assert page.misses.cohort < page.misses.variable_r / 10
     assert -page.best / page.on_hmd.without_migration["cohort"] == pytest.approx(0.5, abs=0.05)
     assert list(page.apart.index[page.apart]) == ["change", "composition", "without_migration"]
     marked = page.apart.index[page.apart]
-    younger = (page.paper.initial - page.later.initial) / 5  # "for one reason"
+    younger = (page.paper.initial - page.later.initial) / 5  # "all come from" 2004
     assert list(page.later[marked] - page.paper[marked]) == pytest.approx([younger] * 3, abs=0.002)
     assert 0.45 < -page.projected / (page.later.change - page.projected) < 0.5  # "nearly half"
     schemes = page.on_hmd.migration[["life-table", "adjacent", "central"]]
@@ -48,7 +46,7 @@ def test_the_comparing_sentences_are_true(page):
     terms = page.terms.loc[list(page.methods)]
     assert terms.diff(axis=1).abs().min(axis=None) > terms.diff().abs().max(axis=None)
     assert page.whole.hmd_cohort / page.whole.counted == pytest.approx(1, abs=0.1)
-    assert (page.yearly.hmd_cohort < page.yearly.counted).iloc[0]  # "falls short at first"
+    assert (page.yearly.hmd_cohort < page.yearly.counted).iloc[0]  # "falls short in some years"
     assert (page.all_hmd.migration.xs("cohort", level="reading") * page.six.migration > 0).all()
     assert page.later.without_migration > page.later.change - page.projected
     young = page.bulgaria.by_age.loc[:35]

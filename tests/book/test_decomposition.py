@@ -6,8 +6,9 @@ import sympy as sp
 
 import demomig as dm
 from tests.book.chapters import run
+from tests.marks import uncertain
 
-pytestmark = pytest.mark.filterwarnings("ignore:the migration term.*the method's own error")
+pytestmark = uncertain
 
 
 @pytest.fixture(scope="module")

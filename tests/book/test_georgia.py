@@ -7,10 +7,8 @@ import demomig as dm
 from demomig.decomposition.simulation import Simulation
 from demomig.studies import georgia
 from tests.book.chapters import run
+from tests.marks import uncertain
 from tests.studies.test_australia import write_hmd
-
-# Other populations may have a term that is within the method's error, and the package says so.
-uncertain = pytest.mark.filterwarnings("ignore:the migration term.* is uncertain")
 
 
 @pytest.fixture(scope="module")
@@ -45,14 +43,14 @@ def test_the_chapter_and_the_audit_agree_on_the_finding(page):
 def test_the_comparing_sentences_are_true(page):
     assert (page.pull.loc[5:45] > 0).all() and (-page.pull.loc[70:] > 4 * page.pull.max()).all()
     parts = page.ours.by_age["migration"]
-    assert -parts.loc[55:].sum() > 0.75 * parts.loc[:50].sum() > 0  # "take back most"
+    assert -parts.loc[55:].sum() > 0.75 * parts.loc[:50].sum() > 0  # "cancel most"
     assert 0 < -page.split.old_part["UN 2024"] < page.split.young_part["UN 2024"] / 2
     assert np.ptp(page.split.old_part) > 5 * np.ptp(page.split.young_part)
     assert abs(page.pull[0]) < 0.15 * page.pull.max()  # "the youngest group does almost nothing"
-    assert page.migration < page.best.migration / 2  # "comes out too small"
+    assert page.migration < page.best.migration / 2
     assert round(page.paper.composition / page.best.composition) == 4
     given = page.choices.xs(1.0, level="factor")
-    for id in ("composition", "migration"):  # "none of our sources comes near"
+    for id in ("composition", "migration"):  # the two figures with daggers
         assert given[id].max() < 0.8 * page.paper[id]
     misses = page.simulated.sub(page.simulated["Truth"], axis=0).abs()
     assert (misses["Cohort survival"] < misses["Variable-r"]).all()
@@ -64,18 +62,18 @@ def test_the_comparing_sentences_are_true(page):
     assert reached.young_part + reached.old_part == pytest.approx(page.paper.migration, abs=1e-5)
     assert reached.final > page.best.final > page.paper.final
     gradual = page.terms["UN 2024", "interpolated", 85, 1.0]
-    assert gradual == pytest.approx(page.best.migration, rel=0.1)  # "nearly the same"
+    assert gradual == pytest.approx(page.best.migration, rel=0.1)  # "hardly changes"
     assert page.choices.change["UN 2024", "interpolated", 85, 1.0] < page.best.change / 2
     assert round(page.paper.migration / -page.best.migration_rate) == 8
     by_rates = page.readings["bundled", "stepped", "life-table"].item() - 1000 * page.ours.migration
     assert 0.035 < by_rates < 0.04  # "nearly 0.04", and "about half of that gap"
     assert by_rates / (page.best.migration - page.migration) == pytest.approx(0.5, abs=0.05)
-    assert abs(1000 * page.ours.change) < 0.005  # "does not rise at all"
+    assert abs(1000 * page.ours.change) < 0.005  # "no rise at all"
     assert 1000 * page.risk.loc[5:25].max() < 2.5 < 1000 * page.risk.loc[40:].min()
     assert page.moved.migration["WHO", "10% higher"] > page.paper.migration  # "two changes"
     same_data = page.readings["bundled", "stepped"]
     assert same_data.min() > 2 * page.migration  # the death rates matter most
-    slips = given.if_closed[:, "stepped", :]  # "the match fails"
+    slips = given.if_closed[:, "stepped", :]  # the slip "does not give that figure"
     assert list(slips.index[(slips / page.paper.migration - 1).abs() < 0.1]) == [("UN 2024", 85)]
     assert page.best.composition < page.paper.composition / 2  # "far below the paper's"
     died = georgia.budget.if_the_old_died()

@@ -100,8 +100,8 @@ def test_the_sentences_about_the_gap_are_true(page):
     assert -2.5 < np.interp(page.needed / 2, page.monthly, page.profiles[0.01]) < -1.92
     assert page.profiles[0.01].loc[:0.2].max() > -0.1  # "much lower ... fit almost as well"
     assert 1 < page.implied.births[0.02] / 100 / page.quoted < 1.25
-    assert page.birth_ratio(page.rates[0]) > page.quoted / 1.5  # the low end "would give less"
-    assert page.needed > page.rates[0]  # "more than Sharma's"
+    assert page.birth_ratio(page.rates[0]) > page.quoted / 1.5  # Sharma's rate is accepted
+    assert page.needed > page.rates[0]
     assert np.interp(page.fecundability[0], page.monthly, page.profiles[0.01]) > -1.92
     for s in (0, 0.01):
         assert np.interp(page.fecundability[1], page.monthly, page.profiles[s]) > -1.92

@@ -7,8 +7,9 @@ import pytest
 import demomig as dm
 from demomig.decomposition.simulation import Simulation
 from tests.book.chapters import run
+from tests.marks import uncertain
 
-pytestmark = pytest.mark.filterwarnings("ignore:the migration term.*the method's own error")
+pytestmark = uncertain
 
 
 @pytest.fixture(scope="module")

@@ -11,8 +11,9 @@ import demomig as dm
 from demomig import datasets, recorded
 from demomig.decomposition import accuracy, childhood, closed
 from demomig.decomposition.single_years import SingleYears, _interpolation
+from tests.marks import uncertain
 
-pytestmark = pytest.mark.filterwarnings("ignore:the migration term.*the method's own error")
+pytestmark = uncertain
 both_methods = pytest.mark.parametrize("method", ["variable-r", "cohort"])
 RATES = datasets.wpp_death_rates()
 UNDER_FIVE = RATES.loc[0] + 4 * RATES.loc[1]

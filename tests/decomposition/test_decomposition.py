@@ -15,8 +15,9 @@ from demomig.decomposition import (
 from demomig.decomposition.result import PARTS
 from demomig.decomposition.simulation import Simulation
 from demomig.errors import InputError
+from tests.marks import uncertain
 
-pytestmark = pytest.mark.filterwarnings("ignore:the migration term.*the method's own error")
+pytestmark = uncertain
 both_methods = pytest.mark.parametrize("method", ["variable-r", "cohort"])
 SINGLE, FIVES, ABRIDGED = range(101), range(0, 101, 5), [0, 1, *range(5, 86, 5)]
 

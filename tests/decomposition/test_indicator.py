@@ -7,13 +7,14 @@ import pandas as pd
 import pytest
 
 import demomig as dm
+from tests.marks import uncertain
 
 PEOPLE = dm.datasets.denmark("exposure", "male")
 DEATHS = dm.datasets.denmark("deaths", "male")
 RATES = DEATHS / PEOPLE
 FIVES, DEATHS_IN_FIVES = (x.groupby(x.index // 5 * 5).sum() for x in (PEOPLE, DEATHS))
 LAYOUTS = {1: (PEOPLE, RATES), 5: (FIVES, DEATHS_IN_FIVES / FIVES)}
-pytestmark = pytest.mark.filterwarnings("ignore:the migration term.*the method's own error")
+pytestmark = uncertain
 
 
 def average(indicator, width=1):
