@@ -231,7 +231,9 @@ def _supplied(table: Any, name: str, start: int, end: int) -> set[int]:
 
 def _years(labels: pd.Index, name: str) -> np.ndarray:
     """Read the last level of labels as years. They may be text, or yearly periods."""
-    codes, given = pd.factorize(labels.get_level_values(-1), use_na_sentinel=False)
+    if (last := labels.get_level_values(-1)).dtype == int:
+        return last.to_numpy()
+    codes, given = pd.factorize(last, use_na_sentinel=False)
     years = pd.to_numeric(given.astype(str), errors="coerce")
     if len(odd := given[years % 1 != 0]):
         raise InputError(f"{name} must be a whole calendar year, not {odd.tolist()[0]!r}")

@@ -4,6 +4,8 @@ Survival between wide groups depends on where in them people live and die, and a
 passes for migration. Arrays have age on their first axis, and the open group stays whole.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from demomig.ages import Floats
@@ -58,8 +60,8 @@ class SingleYears:
             return counts, rates
         from_birth = self.ages[0] == 0
         young = self.starts[self.ages >= min(EARLY_YEARS, self.ages[-1])][0] if from_birth else 0
-        size_spline = self._spline(first=0)
-        rate_spline = self._spline(first=int(from_birth and len(self.ages) > 3))
+        size_spline = _spline(tuple(self.starts), first=0)
+        rate_spline = _spline(tuple(self.starts), first=int(from_birth and len(self.ages) > 3))
         sizes, levels = (carry_forward(x, x > 0, otherwise=1.0) for x in (counts, rates))
         single = rates[self.group]
         people = np.ones_like(single)
@@ -77,15 +79,17 @@ class SingleYears:
         single = shape * (rates / self.mean(shape, people))[self.group]
         return people * (counts / self.total(people))[self.group], single
 
-    def _spline(self, first: int) -> Floats:
-        """Return the matrix of a natural spline through the closed groups from ``first`` on."""
-        from scipy.interpolate import CubicSpline  # slow to import, and single years do without
 
-        knots = (self.starts[first:-1] + self.starts[first + 1 :]) / 2
-        spline = CubicSpline(knots, np.eye(len(self.ages))[first:-1], bc_type="natural")
-        middles = np.arange(len(self.group)) + 0.5
-        inside = np.clip(middles, knots[0], knots[-1])
-        return spline(inside) + (middles - inside)[:, None] * spline(inside, 1)
+@lru_cache(maxsize=32)
+def _spline(starts: tuple[int, ...], first: int) -> Floats:
+    """Return the matrix of a natural spline through the closed groups from ``first`` on."""
+    from scipy.interpolate import CubicSpline  # slow to import, and single years do without
+
+    knots = np.add(starts[first:-1], starts[first + 1 :]) / 2
+    spline = CubicSpline(knots, np.eye(len(starts))[first:-1], bc_type="natural")
+    middles = np.arange(starts[-1] + 1) + 0.5
+    inside = np.clip(middles, knots[0], knots[-1])
+    return spline(inside) + (middles - inside)[:, None] * spline(inside, 1)
 
 
 def _childhood(under_five: Floats, years: int) -> Floats:

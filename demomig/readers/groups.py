@@ -112,19 +112,19 @@ def span(start: str, other: str, kind: str) -> str:
 
 def read_labels(labels: list[str]) -> pd.DataFrame:
     """Return each label's age, width and flag. An open group with no bound starts at infinity."""
-    texts = pd.Series(map(standard, labels), labels)
-    ages = pd.DataFrame(np.nan, labels, ["age", "end"])
-    for label, text in texts[texts.str.startswith("-1")].items():
-        ages.loc[label] = -1, int(text.split()[-1]) + 1
-    if (is_aged := ages["age"].isna() & ~texts.isin(_AGELESS)).any():
-        ages.loc[is_aged] = np.transpose(read_ages(texts[is_aged].str.removesuffix("-").tolist()))
-    ages["width"] = ages.pop("end") - ages["age"]
-    ages["flag"] = texts.where(texts.isin(_AGELESS), "")
-    is_dashed, is_last = texts.str.endswith("-"), ages["age"] == ages["age"].max()
-    ages.loc[is_dashed & ~is_last, "flag"] = words.YOUNGER  # as in "12-"
-    ages.loc[is_dashed & is_last, "width"] = np.inf  # as in "85-"
-    ages.loc[texts == OPEN_AGE, ["age", "width"]] = np.inf
-    return ages.assign(is_lone=ages["age"].notna() & ages["width"].isna())
+    texts = np.array([standard(label) for label in labels], dtype=str)
+    start, end = np.full((2, len(labels)), np.nan)
+    is_ageless, is_unborn = np.isin(texts, list(_AGELESS)), np.char.startswith(texts, "-1")
+    start[is_unborn], end[is_unborn] = -1, [int(x.split()[-1]) + 1 for x in texts[is_unborn]]
+    if (is_aged := ~is_ageless & ~is_unborn).any():
+        start[is_aged], end[is_aged] = read_ages(np.char.rstrip(texts[is_aged], "-").tolist())
+    width, is_dashed = end - start, np.char.endswith(texts, "-")
+    is_last = start == np.nanmax(start, initial=-1)
+    width[is_dashed & is_last] = np.inf  # as in "85-"; an earlier "12-" means 12 and younger
+    flag = np.select([is_ageless, is_dashed & ~is_last], [texts, words.YOUNGER], "")
+    start[texts == OPEN_AGE] = width[texts == OPEN_AGE] = np.inf
+    is_lone = ~np.isnan(start) & np.isnan(width)
+    return pd.DataFrame({"age": start, "width": width, "flag": flag, "is_lone": is_lone}, labels)
 
 
 def steps(starts: Floats) -> Floats:
@@ -167,6 +167,11 @@ def lone_widths(ages: pd.DataFrame) -> Callable[[Any], Floats]:
         return np.where(is_lone[own], found[np.searchsorted(bounds[:-1], starts[own])], widths[own])
 
     return of_series
+
+
+def overlap(age: Floats, width: Floats) -> Any:
+    """Mark the groups, in order of age, that run into the next."""
+    return (age + width)[:-1] > age[1:] + TOLERANCE
 
 
 def partition(facts: Floats) -> Any:

@@ -51,6 +51,7 @@ def _examine(shape: str, decimal: str) -> tuple[int, str]:
     return TEXT if shape else EMPTY, ""
 
 
+@lru_cache(maxsize=4096)
 def kind_of(cell: str) -> int:
     """Return the kind of one cell, which may have either decimal mark."""
     return max(_examine(cell.translate(_ONES), mark)[0] for mark in ".,")

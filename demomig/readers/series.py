@@ -128,7 +128,7 @@ def _without_repeats(name: str, table: pd.DataFrame, series: Any) -> pd.DataFram
     """Leave out groups that overlap finer ones, and totals over ages that the table has."""
     age, width, value = (table[x].to_numpy() for x in ("age", "width", "value"))
     keep = np.ones(len(table), dtype=bool)
-    if ((age + width)[:-1] > age[1:] + groups.TOLERANCE)[np.diff(series) == 0].any():
+    if groups.overlap(age, width)[np.diff(series) == 0].any():
         facts = np.column_stack([age, width, ~np.isnan(value)])
         keep, is_lost = _each_series(series, facts, groups.partition).T
         for line in table.index[is_lost][:1]:

@@ -16,6 +16,7 @@ from demomig.inputs import as_pandas
 from demomig.readers import groups, words
 from demomig.readers.words import listed
 
+Rows = dict[str, Any]  # a table's columns as arrays, which are far quicker to split by year
 REQUIRED = ("age", "width", "measure", "value")
 _CHOICES = {"unknown": "drop spread", "border": "before after", "reached": "split keep"}
 _BREAK = r"(?:^|; )(?:[c-fimnprsuz]*b[c-fimnprsuz]*|B)(?:$|[;@|])|(?i:\bbreak\b)"
@@ -118,7 +119,7 @@ def by_age(
         if len(years) > 1:
             raise InputError(f"more than one series is left; choose year= from {listed(years)}")
         rows = _within_borders(rows[rows["year"].isin(years)], year, year, border)
-    return _series(_one_series(rows, counts), name, year, rules)
+    return _series(_arrays(_one_series(rows, counts)), name, year, rules)
 
 
 def age_by_year(
@@ -179,8 +180,10 @@ def age_by_year(
     broken = rows["year"][rows["flag"].str.contains(_BREAK)].dropna()
     if breaks := sorted({int(year) for year in broken if first < year <= last}):
         warn(f"the file flags a break in the series in {listed(breaks)}; a step there may be false")
-    rows = _one_series(rows[rows["year"].isin(chosen)], counts)
-    columns = {int(year): _series(own, name, year, rules) for year, own in rows.groupby("year")}
+    arrays, columns = _arrays(_one_series(rows[rows["year"].isin(chosen)], counts)), {}
+    for year in chosen:
+        own = arrays["year"] == year
+        columns[year] = _series({key: x[own] for key, x in arrays.items()}, name, year, rules)
     for year, column in columns.items():
         if len(odd := columns[first].index.symmetric_difference(column.index)):
             problem = f"{first} and {year} have different age groups, from age {odd[0]:g}"
@@ -322,10 +325,15 @@ def _in_squares(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(value=added).drop_duplicates(keys)
 
 
-def _series(rows: pd.DataFrame, measure: str, year: int | None, rules: Rules) -> pd.Series:
+def _arrays(rows: pd.DataFrame) -> Rows:
+    numbers = {name: rows[name].to_numpy(dtype=float) for name in ("age", "width", "value")}
+    return {name: column.to_numpy() for name, column in rows.items()} | numbers
+
+
+def _series(rows: Rows, measure: str, year: int | None, rules: Rules) -> pd.Series:
     """Check one year's rows: no gap, nothing missing, ages last birthday and an open end."""
     what = measure if year is None else f"{measure} in {year}"
-    is_rate = words.is_rate(str(rows["measure"].iloc[0])) and not rules.counts
+    is_rate = words.is_rate(str(rows["measure"][0])) and not rules.counts
     values, end, flags = _covering(rows, what)
     total, unknown = (0, 0) if is_rate else _ageless(rows)
     if not words.is_count(measure) and re.search("^n?mx|death|mortal", measure):
@@ -334,7 +342,7 @@ def _series(rows: pd.DataFrame, measure: str, year: int | None, rules: Rules) ->
         raise InputError(f"last_age ends death rates (mx), not {what}; for counts use open_age")
     if values.hasnans:
         values, end = _filled(values, end, flags, total - unknown, rules)
-    if any(str(label).startswith(("REACH", "Age reached")) for label in rows.iloc[0]):
+    if any(str(labels[0]).startswith(("REACH", "Age reached")) for labels in rows.values()):
         values = _last_birthday(values, end, rules.reached)
     is_fertility = re.match("asfr($|_)", measure) or (measure == "births" and end < np.inf)
     if is_fertility and rules.open_age is None:
@@ -349,24 +357,26 @@ def _series(rows: pd.DataFrame, measure: str, year: int | None, rules: Rules) ->
     return values.set_axis(age_index(values.index.to_numpy())).rename(measure)
 
 
-def _covering(rows: pd.DataFrame, what: str) -> tuple[pd.Series, float, Any]:
+def _covering(rows: Rows, what: str) -> tuple[pd.Series, float, Any]:
     """Return the values of groups that cover the ages once, where they end, and their flags."""
-    age, width, value = (rows[name].to_numpy(dtype=float) for name in ("age", "width", "value"))
+    age, width, value = rows["age"], rows["width"], rows["value"]
     is_aged, is_known = ~np.isnan(age), ~np.isnan(value)
     if not is_aged.any() or (np.nansum(value) and not is_known[is_aged].any()):
         raise InputError(f"{what} is not given by age")
-    kept = is_aged & groups.partition(np.column_stack([age, width, is_known]))[:, 0]
+    kept = is_aged
+    if groups.overlap(age, width).any():
+        kept = is_aged & groups.partition(np.column_stack([age, width, is_known]))[:, 0]
     starts, ends = age[kept], (age + width)[kept]
     if (gaps := starts[1:] > ends[:-1] + groups.TOLERANCE).any():
         gap = f"nothing covers age {ends[gaps.argmax()]:g} up to {starts[gaps.argmax() + 1]:g}"
         raise InputError(f"{what} has a gap in the ages: {gap}; is a row missing or misspelt?")
-    return pd.Series(value[kept], starts, name=what), ends[-1], rows["flag"].to_numpy()[kept]
+    return pd.Series(value[kept], starts, name=what), ends[-1], rows["flag"][kept]
 
 
-def _ageless(rows: pd.DataFrame) -> tuple[float, float]:
+def _ageless(rows: Rows) -> tuple[float, float]:
     """Return any total over the ages, and the number of unknown age."""
-    is_ageless = np.isnan(rows["age"].to_numpy(dtype=float))
-    flags, widths, values = (rows[x].to_numpy()[is_ageless] for x in ("flag", "width", "value"))
+    is_ageless = np.isnan(rows["age"])
+    flags, widths, values = (rows[x][is_ageless] for x in ("flag", "width", "value"))
     is_total = np.array([words.ALL_AGES in flag for flag in flags], dtype=bool)
     return np.nansum(values[is_total]), np.nansum(values[~is_total & (widths != np.inf)])
 

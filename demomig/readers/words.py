@@ -89,6 +89,7 @@ _SYMBOLS = {"t": "Tx", "s": "Sx"}
 _PLAIN_LETTERS = dict.fromkeys(map(ord, "‐‑‒–—―−"), "-") | dict.fromkeys(map(ord, "¹²³⁰⁴⁵⁶⁷⁸⁹"))
 
 
+@lru_cache(maxsize=4096)
 def clean(text: str) -> str:
     """Trim a cell, and undo what is added to keep it as text or as a number."""
     if not text or text.replace(".", "").isdigit():
