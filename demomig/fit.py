@@ -22,6 +22,7 @@ from demomig.result import Result
 ESTIMATED, AT_BOUND, NOT_IDENTIFIED = "estimated", "at bound", "not identified"
 STEP = 1e-7  # of a forward difference: about the square root of the rounding error
 TOUCHING = 1e-11  # the distance at which a point is at a bound
+SAME = 0.01  # the distance within which two peaks are one
 NEGLIGIBLE = 0.005  # a difference in log-likelihood
 CLIMB_PRECISION = 1e-13  # in log-likelihood per person
 CLIMB_STEPS = 40  # at most, for each coordinate
@@ -134,6 +135,14 @@ class Likelihood(ABC):
         )
         return min(visited, key=goal)
 
+    def ranked(self, points: list[Floats]) -> Floats:
+        """Return the distinct points, the most likely first."""
+        kept: list[Floats] = []
+        for point in sorted(points, key=self.loglik, reverse=True):
+            if all(abs(point - other).max() > SAME for other in kept):
+                kept.append(point)
+        return np.array(kept)
+
     def at_bound(self, point: Floats) -> Any:
         """Mark the coordinates of one point that lie at an end of their range."""
         return (point == self.bounds.T).any(axis=0)
@@ -155,7 +164,7 @@ def _with_slopes(function: Callable, point: Floats) -> tuple[Any, Floats]:
 def _snapped(point: Floats, bounds: Floats) -> Floats:
     """Move onto its bound whatever an optimiser has left just beside it."""
     low, high = bounds.T
-    return np.select([point - low < TOUCHING, high - point < TOUCHING], [low, high], point)
+    return np.where(point - low < TOUCHING, low, np.where(high - point < TOUCHING, high, point))
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -19,9 +19,14 @@ def _logs(low: float, high: float) -> tuple[float, float]:
     return log(low), log(high)
 
 
+def _rises(values: Floats) -> Floats:
+    """Return ``np.diff(values)`` without its checks, since a fit asks thousands of times."""
+    return values[..., 1:] - values[..., :-1]
+
+
 def _between(below: Floats, above: Floats) -> Floats:
     """Difference a distribution function, or its complement where that keeps more digits."""
-    return np.where(below[..., :-1] < 0.5, np.diff(below), -np.diff(above))
+    return np.where(below[..., :-1] < 0.5, _rises(below), -_rises(above))
 
 
 @dataclass(frozen=True)
@@ -84,7 +89,7 @@ class Exponential(Component):
         return np.exp(self.sign * rate * age)
 
     def mass(self, edges: Floats, rate: Floats) -> Floats:
-        return np.diff(self.curve(edges, rate)) / (self.sign * rate)
+        return _rises(self.curve(edges, rate)) / (self.sign * rate)
 
 
 class Peak(Component):
@@ -100,7 +105,7 @@ class Peak(Component):
     def mass(self, edges: Floats, alpha: Floats, mu: Floats, lam: Floats) -> Floats:
         """Substituting the inner exponential gives an incomplete gamma function."""
         above = gammainc(alpha / lam, np.exp(-lam * (edges - mu)))
-        return gamma(alpha / lam) / lam * np.maximum(-np.diff(above), 0)
+        return gamma(alpha / lam) / lam * np.maximum(-_rises(above), 0)
 
 
 class Constant(Component):
@@ -113,7 +118,7 @@ class Constant(Component):
         return np.ones_like(age)
 
     def mass(self, edges: Floats) -> Floats:
-        return np.diff(edges)
+        return _rises(edges)
 
 
 def _peak(j: int, ages: tuple[float, float], starts: Ranges) -> Peak:

@@ -79,7 +79,7 @@ class AgeLikelihood(Likelihood):
         return marks
 
     @cached_property
-    def peaks(self) -> list[Floats]:
+    def peaks(self) -> Floats:
         """Local maxima, the highest first. The draws are seeded, so every run finds the same.
 
         A sum of curves has many. So the shape of each curve in the best fit is drawn afresh in
@@ -91,7 +91,7 @@ class AgeLikelihood(Likelihood):
         for starts in random.uniform(low, high, (STARTS, DRAWS, len(low))):
             found += self._climb_best(starts.T)
             if found and len(self.blocks) == 1:
-                return [found[0].x]
+                return np.array([found[0].x])
         if not found:
             raise ConvergenceError(f"the {self.model} model did not converge; try another")
         for _ in range(ROUNDS):
@@ -103,7 +103,7 @@ class AgeLikelihood(Likelihood):
                     found += self._climb_best(starts.T)
             if max(map(height, found)) - before < NEGLIGIBLE:
                 break
-        return [end.x for end in sorted(found, key=height, reverse=True)]
+        return self.ranked([end.x for end in found])
 
     def _climb_best(self, starts: Floats) -> list[Any]:
         """Share out the people by the EM algorithm, and climb from the start that then fits best.

@@ -25,7 +25,6 @@ KNOTS = np.clip(np.sin(np.linspace(0, np.pi / 2, 100)) ** 2, EDGE, 1 - EDGE)
 NOBODY = 1e-12  # a share above rounding error, which keeps the logarithm of none finite
 HOPELESS = 0.2  # per woman; a summit so far below the best is of no interest to ten women or more
 MOST_STARTS = 12  # a plateau, or a ridge across the grid, has any number of summits
-SAME = 0.01  # the distance in position within which two peaks are one
 LIFETIME = 15.0  # years of marriage, by which at least half of all couples have conceived
 
 
@@ -106,14 +105,10 @@ class IntervalLikelihood(Likelihood):
         return np.stack(np.broadcast_arrays(*axes), axis=-1), self.loglik(axes) / self.total
 
     def ranked(self, points: list[Floats]) -> Floats:
-        """Return the distinct points, the most likely first."""
-        kept: list[Floats] = []
-        for point in sorted(points, key=self.loglik, reverse=True):
-            if all(abs(point - other).max() > SAME for other in kept):
-                kept.append(point)
-        if self.weights[0] == 0.5 and kept[0][0] > kept[0][1]:  # call the slower group migrant
-            return np.array(kept)[:, [1, 0, 2]]
-        return np.array(kept)
+        kept = super().ranked(points)
+        if self.weights[0] == 0.5 and kept[0, 0] > kept[0, 1]:  # call the slower group migrant
+            return kept[:, [1, 0, 2]]
+        return kept
 
     @cached_property
     def peaks(self) -> Floats:
