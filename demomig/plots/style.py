@@ -24,8 +24,11 @@ def use_style() -> None:
     In a notebook, figures are drawn inline even where a server has set ``MPLBACKEND=Agg``.
     """
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if shell and hasattr(shell, "kernel") and os.environ.get("MPLBACKEND", "").lower() == "agg":
-        shell.run_line_magic("matplotlib", "inline")
+    if shell and hasattr(shell, "kernel"):
+        # The layout already fits a figure to its size, and cropping it would draw it again.
+        shell.run_line_magic("config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}")
+        if os.environ.get("MPLBACKEND", "").lower() == "agg":
+            shell.run_line_magic("matplotlib", "inline")
     mpl.rc("font", size=11)
     mpl.rc("figure", figsize=(6.0, 3.6), dpi=130, facecolor="white")
     mpl.rc("figure.constrained_layout", use=True)
