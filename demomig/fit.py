@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import OptimizeResult, minimize
+import scipy  # which imports each of its parts only when it is used
 from scipy.special import chdtri, xlogy
 
 from demomig import inputs
@@ -96,7 +96,7 @@ class Likelihood(ABC):
         shares, slopes = _with_slopes(self.shares, point)
         return 1 / np.linalg.norm(slopes / np.sqrt(shares + TOUCHING), axis=1).clip(0.01, 100)
 
-    def climb(self, start: Floats, bounds: Floats) -> OptimizeResult:
+    def climb(self, start: Floats, bounds: Floats) -> Any:
         """Return the peak ``x`` that SciPy reaches, with its ``loglik`` and ``success``."""
         units = self._units(start)
 
@@ -148,10 +148,10 @@ class Likelihood(ABC):
         return (point == self.bounds.T).any(axis=0)
 
 
-def _slsqp(loss: Any, start: Floats, **settings: Any) -> OptimizeResult:
+def _slsqp(loss: Any, start: Floats, **settings: Any) -> Any:
     """Minimise a function that also returns its gradient."""
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of a wild trial step
-        return minimize(loss, start, method="SLSQP", jac=True, **settings)
+        return scipy.optimize.minimize(loss, start, method="SLSQP", jac=True, **settings)
 
 
 def _with_slopes(function: Callable, point: Floats) -> tuple[Any, Floats]:

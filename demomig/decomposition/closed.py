@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
 
 from demomig import inputs
@@ -123,8 +124,6 @@ def twins(population: pd.DataFrame, rates: pd.DataFrame, start: int) -> Closed:
     Closed
         One twin for each population.
     """
-    from scipy.interpolate import PchipInterpolator  # slow to import
-
     first, last = (population.xs(year, axis=1, level=-1) for year in (start, start + YEARS))
     early, late = (
         _life_table(rates.xs(year, axis=1, level=-1)[first.columns])
@@ -140,7 +139,7 @@ def twins(population: pd.DataFrame, rates: pd.DataFrame, start: int) -> Closed:
 
     known = np.vstack([births(first, early[0])[::-1], births(last, late[0])[1::-1]])
     dates = np.arange(-97.5, YEARS, 5)
-    curve = PchipInterpolator(dates, np.log(known))
+    curve = scipy.interpolate.PchipInterpolator(dates, np.log(known))
     every_quarter = np.exp(curve(np.clip(_birth_dates(), dates[0], None)))
     return _project(every_quarter, early, late, first.columns)
 
@@ -182,14 +181,12 @@ def _quarters(infant_rate: Floats, hazards: Floats) -> tuple[Floats, Floats]:
     After the first birthday the cumulative hazard is a monotone cubic in the logarithm of age.
     Before it, deaths accumulate as a power of age whose mean is Coale and Demeny's a(0).
     """
-    from scipy.interpolate import PchipInterpolator
-
     a0 = np.minimum(INFANT_BASE + INFANT_SLOPE * infant_rate, INFANT_MOST)
     q0, power = infant_rate / (1 + (1 - a0) * infant_rate), a0 / (1 - a0)
     met = np.cumsum(np.vstack([-np.log1p(-q0), hazards]), axis=0)
     at_six_months = -np.log1p(-q0 * 0.5**power)  # so that the hazard does not jump at age 1
     knots = np.log([0.5, *ABRIDGED[1:], OLDEST])
-    after_infancy = PchipInterpolator(knots, np.vstack([at_six_months, met]))
+    after_infancy = scipy.interpolate.PchipInterpolator(knots, np.vstack([at_six_months, met]))
 
     def survivors(age: Floats) -> Floats:
         infants = 1 - q0 * np.minimum(age, 1)[:, None] ** power

@@ -7,6 +7,7 @@ passes for migration. Arrays have age on their first axis, and the open group st
 from functools import lru_cache
 
 import numpy as np
+import scipy
 
 from demomig.ages import Floats
 from demomig.decomposition.panel import carry_forward
@@ -83,10 +84,8 @@ class SingleYears:
 @lru_cache(maxsize=32)
 def _spline(starts: tuple[int, ...], first: int) -> Floats:
     """Return the matrix of a natural spline through the closed groups from ``first`` on."""
-    from scipy.interpolate import CubicSpline  # slow to import, and single years do without
-
     knots = np.add(starts[first:-1], starts[first + 1 :]) / 2
-    spline = CubicSpline(knots, np.eye(len(starts))[first:-1], bc_type="natural")
+    spline = scipy.interpolate.CubicSpline(knots, np.eye(len(starts))[first:-1], bc_type="natural")
     middles = np.arange(starts[-1] + 1) + 0.5
     inside = np.clip(middles, knots[0], knots[-1])
     return spline(inside) + (middles - inside)[:, None] * spline(inside, 1)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from demomig import inputs
 from demomig.ages import Floats
@@ -273,9 +273,9 @@ class OpenInterval:
         pairs = zip(shares, (self.migrant_rate, self.resident_rate), strict=True)
         return [(share, rate) for share, rate in pairs if share and rate]
 
-    def _couples(self, function: Callable[[Floats, float], Floats], x: Floats) -> Floats:
-        terms = np.sum([share * function(x, rate) for share, rate in self._groups], axis=0)
-        return np.asarray(polyval(1 - self.sterility, terms))
+    def _couples(self, function: Callable[[Floats, Floats], Floats], x: Floats) -> Floats:
+        shares, rates = np.transpose(self._groups)
+        return np.asarray(polyval(1 - self.sterility, function(x[..., None], rates) @ shares))
 
     def _quantile(self, q: float) -> float:
         if q in (0, 1):
@@ -283,7 +283,7 @@ class OpenInterval:
         beyond = self._renewal.longest
         if self.married is None:
             beyond = max(self.rest) + (1 - np.log1p(-q)) / min(rate for _, rate in self._groups)
-        return float(brentq(lambda x: self.sf(x) - (1 - q), 0, beyond))
+        return float(scipy.optimize.brentq(lambda x: self.sf(x) - (1 - q), 0, beyond))
 
 
 def _read_rate(rate: float | None, name: str, share: float) -> float | None:

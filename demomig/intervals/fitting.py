@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from demomig import doubts, inputs
 from demomig.ages import Floats, nominal_end, read_ages
@@ -388,7 +388,8 @@ def _moment_roots(mean: float, square: float, weights: Floats, renewal: Renewal)
         raise FitError(f"the moment equations have no root: rests alone give a mean of {least:.3g}")
 
     def wait(excess: float) -> float:  # the mean rises by between a half and one times the wait
-        return brentq(lambda w: renewal.steady_moment(1, w) - least - excess, EDGE, 3 * excess + 1)
+        target, longest = least + excess, 3 * excess + 1
+        return scipy.optimize.brentq(lambda w: renewal.steady_moment(1, w) - target, EDGE, longest)
 
     if not weights.all():
         return [np.full(2, wait(mean - least))]
@@ -407,4 +408,4 @@ def _moment_roots(mean: float, square: float, weights: Floats, renewal: Renewal)
             "the moment equations have no root: no two rates give this mean and variance; "
             "try fit_open_intervals, or one rate with migrant_share=0"
         )
-    return [waits(brentq(gap, splits[i], splits[i + 1])) for i in crossings]
+    return [waits(scipy.optimize.brentq(gap, splits[i], splits[i + 1])) for i in crossings]

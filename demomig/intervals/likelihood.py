@@ -9,9 +9,8 @@ from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-import scipy  # which imports ndimage and interpolate only when they are used
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from demomig.ages import Floats
 from demomig.fit import Likelihood, critical_drop
@@ -157,6 +156,6 @@ class IntervalLikelihood(Likelihood):
         inside = [x in high or margin(x) > 0 for x in points]
         ends = [end for end in self.bounds[which] if end in points[inside]]
         for i in np.flatnonzero(np.diff(inside)):
-            ends.append(brentq(margin, points[i], points[i + 1], xtol=1e-6))
+            ends.append(scipy.optimize.brentq(margin, points[i], points[i + 1], xtol=1e-6))
         values = [float(to_value(end, name)) for end in sorted(ends)]
         return list(zip(values[::2], values[1::2], strict=True))

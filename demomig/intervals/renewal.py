@@ -34,7 +34,7 @@ class Renewal:
         """The longest possible open interval."""
         return self.married[1] - PREGNANCY if self.married else np.inf
 
-    def density(self, x: Floats, rate: float | Floats) -> Floats:
+    def density(self, x: Floats, rate: Floats) -> Floats:
         """Return the rate of births ``x`` years ago that have not been followed by another."""
         parts: list[Any] = []
         for rest in self.rest:
@@ -44,9 +44,9 @@ class Renewal:
             else:
                 births, _, _ = self._births(x, rate, rest)
                 parts.append(_less_followed(births, births * (1 - waiting)))
-        return np.average(parts, axis=0, weights=self.shares)
+        return np.einsum("r,r...", self.shares, parts)
 
-    def survival(self, x: Floats, rate: float | Floats) -> Floats:
+    def survival(self, x: Floats, rate: Floats) -> Floats:
         """Return the share of couples whose last birth was more than ``x`` years ago."""
         parts: list[Any] = []
         for rest in self.rest:
@@ -58,7 +58,7 @@ class Renewal:
                 _, earlier, ready = self._births(rested, rate, rest)
                 _, born, _ = self._births(x, rate, rest)
                 parts.append(_less_followed(born, earlier - ready * waiting))
-        return np.average(parts, axis=0, weights=self.shares)
+        return np.einsum("r,r...", self.shares, parts)
 
     def steady_moment(self, order: int, wait: float) -> float:
         """Return E(Xⁿ) = E(Cⁿ⁺¹) / ((n + 1) E(C)), given the mean wait, which is 1 / rate."""
@@ -66,7 +66,7 @@ class Renewal:
         closed = sum(comb(n, k) * factorial(k) * wait**k * rest ** (n - k) for k in range(n + 1))
         return float(closed / (n * (rest + wait)) @ self.shares)
 
-    def _births(self, x: Floats, rate: float | Floats, rest: float) -> Floats:
+    def _births(self, x: Floats, rate: Floats, rest: float) -> Floats:
         """Return three means over the durations of marriage, by birth order, with no sterility.
 
         They are the birth rate ``x`` years ago, the births up to then, and the couples who are
@@ -75,12 +75,11 @@ class Renewal:
         """
         x, rate = np.broadcast_arrays(x, rate)
         k = np.arange(1, ceil(self.longest / min(self.rest)) + 1).reshape(-1, *[1] * x.ndim)
-        ends = []
-        for years in self.married or ():
-            spare = np.maximum(years - x - PREGNANCY - (k - 1) * rest, 0)  # the time for k waits
-            reached, passed = gammainc(k, rate * spare), gammainc(k + 1, rate * spare) / rate
-            ends.append([reached, spare * reached - k * passed, passed])
-        return np.subtract(ends[1], ends[0]) / np.ptp(self.married or ())
+        ends = np.reshape(self.married or (), (2, *[1] * k.ndim))
+        spare = np.maximum(ends - x - PREGNANCY - (k - 1) * rest, 0)  # the time for k waits
+        reached, passed = gammainc(k, rate * spare), gammainc(k + 1, rate * spare) / rate
+        means = np.array([reached, spare * reached - k * passed, passed])
+        return (means[:, 1] - means[:, 0]) / (ends[1] - ends[0])
 
 
 def _less_followed(births: Floats, followed: Floats) -> Floats:
