@@ -5,7 +5,7 @@ LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --genera
 # A lock for one tool holds only what the main lock lacks, at versions that agree with it.
 BESIDE := -c requirements.lock $$(sed -n 's/==.*//p' requirements.lock | sed 's/^/--no-emit-package /')
 # Every page imports the package, so compile it once, even where Python is told not to.
-COMPILE := $(BIN)/python -m compileall -q demomig
+COMPILE := $(BIN)/python -m compileall -q demomig tools
 export PATH := $(BIN):$(PATH)
 
 .PHONY: book whole-book test lint lab notebooks pdf wheel download conda bench inputs recorded lock clean
@@ -71,10 +71,12 @@ lock: $(READY)  ## Resolve the lock files again
 clean:
 	rm -rf _build dist
 
+# jsonschema works without rfc3987-syntax, and with it every Jupyter command starts a second later.
 $(READY): requirements.lock pyproject.toml
 	$(PYTHON) -c 'import sys; sys.exit("demomig needs Python 3.11 or later; set PYTHON=" if sys.version_info < (3, 11) else 0)'
 	test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/python -m pip install --quiet uv; }
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --require-hashes -r requirements.lock
+	$(BIN)/uv pip uninstall --quiet --python $(BIN)/python rfc3987-syntax
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --no-build-isolation -e .
 	$(COMPILE)
 	touch $@

@@ -51,6 +51,7 @@ sphinx:
     html_theme_options:
       home_page_in_toc: true
       extra_footer: Text under CC BY 4.0, code under the MIT licence. Data keep their own terms.
+      max_navbar_depth: 1  # or every page would copy every other's headings, to show none
       navbar_persistent: []
       use_download_button: false
       use_fullscreen_button: false

@@ -17,6 +17,7 @@ import pytest
 
 from tests.audit.manual import blocks, write_files
 from tests.book.chapters import FRONT_MATTER
+from tools.book import kernels
 from tools.book.address import WHEEL
 from tools.book.notebooks import ROOT, paths, refresh
 from tools.book.page import outline
@@ -88,6 +89,8 @@ PLAIN = ["a", "b", "c", "verdicts"]  # Sphinx works in parallel only on six page
 
 def run(project, *command, **addresses):
     """Run as on a server, where matplotlib is told that there is no screen."""
+    if kernels.FORKING:
+        kernels.fork_server()  # for every command to share
     environment = os.environ | {"PYTHONPATH": str(project), "NO_COLOR": "1", "MPLBACKEND": "Agg"}
     environment |= dict.fromkeys(ADDRESSES, "") | addresses
     done = subprocess.run(

@@ -5,15 +5,16 @@
 
 import os
 import re
+from pathlib import Path
 from typing import Any
 
+from hatchling.builders.wheel import WheelBuilder
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ConfigError
 
-import demomig
-
-WHEEL = f"demomig-{demomig.__version__}-py3-none-any.whl"
+VERSION = WheelBuilder(str(Path(__file__).parents[2])).metadata.version
+WHEEL = f"demomig-{VERSION}-py3-none-any.whl"
 BINDER = "https://mybinder.org"
 REPOSITORY_LINK = re.compile(r"\[([^][]+)\]\(\.\./README\.md\)")
 

@@ -45,6 +45,7 @@ def _become_kernel(connection: socket.socket) -> None:
     folder, environment, arguments = json.loads(connection.makefile().readline())
     os.chdir(folder)
     os.environ.update(environment)
+    sys.path[:0] = filter(None, environment.get("PYTHONPATH", "").split(os.pathsep))
     tempfile.tempdir = None
     threading.Thread(target=end_with_the_stand_in, daemon=True).start()
     IPKernelApp.launch_instance(arguments, parent_handle=1)  # with no parent to watch

@@ -1,7 +1,6 @@
 """Start every page's kernel in the same way, whether the build, a tool or nbval asks for it."""
 
 import atexit
-import functools
 import os
 import socket
 import subprocess
@@ -20,12 +19,18 @@ ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}  # the cores 
 # Python collects garbage after 700 new objects, which wastes much of a large import's time.
 COLLECT_AFTER = 200_000
 LONGEST_SOCKET_PATH = 100
+SERVER = "DEMOMIG_KERNEL_SERVER"
 FORKING = sys.platform == "linux" and len(gettempdir()) < LONGEST_SOCKET_PATH // 2
 
 
-@functools.cache
-def fork_server(search_path: str | None) -> str:
-    """Start the process that forks the kernels for one ``PYTHONPATH``, and return its socket."""
+def fork_server() -> str:
+    """Return the socket of the process that forks the kernels, which child processes share."""
+    if SERVER not in os.environ:
+        os.environ[SERVER] = _start_server()
+    return os.environ[SERVER]
+
+
+def _start_server() -> str:
     folder = TemporaryDirectory()
     address = os.path.join(folder.name, "server")
     with socket.socket(socket.AF_UNIX) as listener:
@@ -36,7 +41,7 @@ def fork_server(search_path: str | None) -> str:
             stdin=subprocess.PIPE,
             start_new_session=True,
             pass_fds=[listener.fileno()],
-            env=os.environ | INLINE | ONE_THREAD,
+            env=os.environ | INLINE | ONE_THREAD | {"PYTHONPATH": ""},
         )
     atexit.register(folder.cleanup)
     atexit.register(server.communicate)
@@ -62,7 +67,7 @@ class Provisioner(LocalProvisioner):
         if FORKING and "ipykernel_launcher" in launch["cmd"]:
             arguments = launch["cmd"][launch["cmd"].index("ipykernel_launcher") + 1 :]
             stand_in = [sys.executable, "-IS", forking.__file__, "stand_in"]
-            launch["cmd"] = [*stand_in, fork_server(os.environ.get("PYTHONPATH")), *arguments]
+            launch["cmd"] = [*stand_in, fork_server(), *arguments]
         return launch
 
     async def shutdown_requested(self, restart: bool = False) -> None:

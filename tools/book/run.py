@@ -29,7 +29,7 @@ def use_cores(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
     """Turn on Sphinx's parallel build, which jupyter-book does not offer, longest page first."""
     app.parallel = CORES if os.name == "posix" and not app.config.only_page else 1
     if FORKING:
-        fork_server(os.environ.get("PYTHONPATH"))  # now, so that Sphinx's processes share it
+        fork_server()  # now, so that Sphinx's processes share it
     for name in UNDECLARED & set(app.extensions):
         app.extensions[name].parallel_read_safe = True
     pages.sort(key=lambda page: Path(env.doc2path(page)).stat().st_size, reverse=True)
