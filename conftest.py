@@ -18,6 +18,11 @@ kernels.use_provisioner()
 gc.set_threshold(kernels.COLLECT_AFTER)
 
 
+def pytest_sessionfinish() -> None:
+    """Spare pytest its last five collections of garbage, which take seconds."""
+    gc.freeze()
+
+
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_make_scheduler(config: pytest.Config, log: Any) -> Any:
     """Give a worker whole files, in order, and all the tests that share one run of a page."""

@@ -11,11 +11,14 @@ import socket
 import sys
 
 LIBRARIES = (
+    "IPython.core.magics",
+    "ipykernel.debugger",
     "ipykernel.kernelapp",
     "matplotlib.backends.backend_agg",
     "matplotlib.pyplot",
     "pandas",
     "scipy.interpolate",
+    "scipy.ndimage",
     "scipy.optimize",
     "scipy.special",
     "sympy.combinatorics",
