@@ -19,6 +19,8 @@ from demomig.readers.words import ALL_AGES, listed, unit_in, unit_of, with_unit
 MAIN = ["area", "year", "period", "sex"]
 LAST = ["age", "width", "measure", "value", "flag", "mark"]  # a mark follows a number in its cell
 _POWERS = {"2": "_hundreds", "3": "_thousands", "6": "_millions", "1000": "_thousands"}
+_TIMES_1000 = r"(rates?|[mq]x|asfr)_thousands$"  # no rate is in thousands, but it may be × 1,000
+_QUANTITY = r"(?i)(?<!per )\b(to|\d{1,3}) (hundred|thousand|[mb]illion)|\d ?%"  # as in "10% sample"
 _UNIT_NOTE = r"((notes?|units?|all|figures|numbers|values|counts|are|given|and|rounded) ?)*"
 
 
@@ -131,7 +133,8 @@ def _name_units(layout: Layout, table: pd.DataFrame) -> None:
         if any(map(unit_in, distinct(table[name]))):
             measures = combine(measures, recode(table[name], unit_in), with_unit)
     unit = _common_unit(layout, distinct(measures))
-    table["measure"] = recode(measures, lambda name: with_unit(name, unit))
+    measures = recode(measures, lambda name: with_unit(name, unit))
+    table["measure"] = recode(measures, lambda name: re.sub(_TIMES_1000, r"\1_per_1000", name))
     if "_multiple" in map(unit_of, distinct(table["measure"])):
         raise ReadError(f"the unit is a multiple such as ten thousands; {RECIPE}, and convert it")
     if "%" in distinct(table["mark"]):  # 12% is 0.12, unless its measure is in per cent
@@ -144,15 +147,19 @@ def _common_unit(layout: Layout, measures: list[str]) -> str:
     """Return the unit that the caller, a title or a note gives for the whole table."""
     given, own = layout.grid.said.unit, set(map(unit_of, measures))
     # "Number and percentage of births" names a subject, and "Births (%)" a unit.
-    units = [unit_in(re.sub(r"(?i)(?<!\()(?<!in )\bper ?cent", "", x)) for x in layout.titles]
+    titles = [re.sub(r"(?i)(?<!\()(?<!in )\bper ?cent", "", x) for x in layout.titles]
+    units = [unit_in(re.sub(_QUANTITY, "", x)) for x in titles]
+    mentioned = set(map(unit_in, titles)) - set(units)
     for row in layout.grid.tail:
         note = words.plain(" ".join(row)[:200])
         unit, rest = words.split_unit(note)
         if re.fullmatch(_UNIT_NOTE, rest):
             units.append(unit)
-        elif unit and not given and re.search(r"\b(are|is|given) in \w+s\b", note):
-            advice = f"pass unit={unit[1:]!r} if it is for the whole table, or else unit='persons'"
-            raise ReadError(f"a note mentions {unit[1:]}; {advice}")
+        elif re.search(r"\b(are|is|given) in \w+s\b", note):
+            mentioned.add(unit)
+    if not given and (unit := max(mentioned, default="")[1:]):
+        advice = f"pass unit={unit!r} if it is for the whole table, or else unit='persons'"
+        raise ReadError(f"a title or a note mentions {unit}; {advice}")
     stated = next(filter(None, units), "")
     if len(measures) > 1:
         if stated and not given and own == {""}:

@@ -58,6 +58,15 @@ def _is_heading(row: Row, fewest: int) -> bool:
     return sum(kind_of(cell) >= TEXT for cell in row[1:]) >= fewest
 
 
+def has_table(grid: Grid) -> bool:
+    """Tell a sheet with rows of ages and figures from one of notes."""
+    for row in grid.rows:
+        ages = [cell for cell in row if is_age(cell) or _fields(grid, cell)]
+        if ages and sum(is_number(cell) or cell in ages for cell in row) > 1:
+            return True
+    return False
+
+
 def find_headings(grid: Grid) -> int:
     """Return the row that names the ages or lists them, or that stands above a column of them."""
     above = 0
@@ -70,6 +79,8 @@ def find_headings(grid: Grid) -> int:
         if columns and any(map(is_number, row[columns[0] :])):
             if len(columns) > 1:
                 raise grid.error(above + 1, f"several tables stand side by side; {RECIPE}")
+            if above == i:
+                raise grid.error(1, "the table has no row of headings; add one")
             if name := grid.rows[above][columns[0]]:
                 advice = f"pass columns={grid.said.columns | {name: 'age'}}"
                 raise grid.error(above + 1, f"if {name!r} heads the ages, {advice}")
@@ -135,7 +146,13 @@ def lay_out(grid: Grid, rows: list[int], known: Mapping[int, str] = {}) -> Layou
     _check_heads(grid, first, levels, heads)
     titles = [" ".join(filter(None, row)) for row in grid.rows[: rows[0]]]
     titles.append(re.sub(r"\{\w*\}", "", grid.said.pattern))
-    unused, in_months = [j for j in roles if not roles[j]], "month" in "".join(ages).lower()
+    in_titles = re.findall(r"(?i)\bages? (?:groups? )?(?:in |\()(\w+)", " ".join(titles))
+    unit = plain(" ".join(ages + in_titles))
+    if re.search(r"\b(hours|days|weeks)\b", unit) and "year" not in unit:
+        advice = "put them in years with labels=, and call their column 'age in years' in columns="
+        raise grid.error(first, f"the ages are not in years or months; {advice}")
+    unused = [j for j in roles if not roles[j]]
+    in_months = "month" in unit and "year" not in plain(" ".join(ages))
     return Layout(grid, first, _label_names(names, roles), heads, unused, titles, in_months)
 
 
@@ -179,11 +196,13 @@ def _role(name: str, cells: Row) -> str:
         return "other"
     if role := role_of(name):
         return role
-    if not name or name.startswith("Unnamed: "):
+    is_unnamed = not name or name.startswith("Unnamed: ")
+    counts_rows = any(cells == [str(i + k) for i in range(len(cells))] for k in (0, 1))
+    if cells and counts_rows and (is_unnamed or re.fullmatch(r"(s\w? )?no|row|index|", heading)):
+        return "skip"
+    if is_unnamed:
         if not cells:
             return ""
-        if any(cells == [str(i + k) for i in range(len(cells))] for k in (0, 1)):
-            return "skip"  # as pandas and R number the rows
         if any(map(_is_group, cells)):
             return "age"
         for role, test in ("year", year_of), ("sex", words.sex_of), ("measure", words.is_measure):

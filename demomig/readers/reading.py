@@ -4,7 +4,6 @@ import codecs
 import io
 import os
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +14,7 @@ from demomig.readers import grid as source
 from demomig.readers import producers, words
 from demomig.readers.grid import LEFT_OUT, Grid, ReadError, Said
 from demomig.readers.labels import label
-from demomig.readers.layout import find_headings, plain_table
+from demomig.readers.layout import has_table, plain_table
 from demomig.readers.rows import read_rows
 from demomig.readers.series import long_table
 from demomig.readers.words import clean
@@ -115,7 +114,7 @@ def read_table(
         if data.startswith(codecs.BOM_UTF8 + b'"'):
             readers.append(producers.saved_table)
         separator, title = "\t", ""
-        if data.startswith(source.WORKBOOKS):
+        if is_workbook := data.startswith(source.WORKBOOKS):
             title, data = _one_table(source.sheets(data, sheet), said)
         elif sheet is not None:
             raise ReadError("sheet= was given, but this is not a workbook")
@@ -136,6 +135,8 @@ def read_table(
         fill_down = not (is_frame and pd.DataFrame(path).reset_index().isna().any(axis=None))
         table = read_rows(layout, fill_down)
         label(layout, table)
+        if is_workbook and not layout.by_program:
+            _check_percentages(table)
         return long_table(layout, table, keep_all)
     except ReadError as error:
         raise ReadError(f"{file.name}: {error}\n{MANUAL}") from None
@@ -162,15 +163,19 @@ def _one_table(sheets: dict[str, bytes], said: Said) -> tuple[str, bytes]:
     """Return the only sheet that holds a table. Eurostat and the UN spread one over several."""
     if joined := producers.joined_sheets(list(sheets.values())):
         return "", joined
-    tables = []
-    for name, text in sheets.items():
-        with suppress(ReadError):
-            find_headings(Grid(text, name, said, "\t"))
-            tables.append(name)
+    tables = [name for name, text in sheets.items() if has_table(Grid(text, name, said, "\t"))]
     if len(names := tables or list(sheets)) > 1:
-        problem = "several sheets hold a table" if tables else "no sheet has a heading for ages"
+        problem = "several sheets hold a table" if tables else "no sheet has a table by age"
         raise ReadError(f"{problem}; choose sheet= from {words.listed(names, 50)}")
     return names[0], sheets[names[0]]
+
+
+def _check_percentages(table: pd.DataFrame) -> None:
+    """Refuse what may be fractions, since a workbook stores a cell that shows 2% as 0.02."""
+    largest = table["value"].abs().groupby(table["measure"], observed=True).max()
+    if names := [name for name in largest.index[largest <= 1] if name.endswith("_percent")]:
+        advice = "save the sheet as CSV, or leave that column out with None in columns="
+        raise ReadError(f"the cells of {names[0]} may hold fractions shown as per cent; {advice}")
 
 
 def _read_again(grid: Grid) -> pd.DataFrame | None:

@@ -19,6 +19,7 @@ from demomig.readers.layout import Layout
 from demomig.readers.numbers import AMBIGUOUS, EMPTY, NUMBER, TEXT
 
 _NOTE = re.compile(r"(?i)(sources?|notes?|footnotes?|(last )?updated|copyright)\b|©|# ?[a-z]+:")
+_SUBTOTAL = re.compile(r"(?i)\b(sub)?total$")
 _NO_MARK = "\x01"  # given as the decimal mark, it leaves pandas only the whole numbers to read
 
 
@@ -103,6 +104,11 @@ def _is_data(layout: Layout, labels: pd.DataFrame, kinds: Any) -> Any:
     for name in labels.columns[:1]:
         is_total = where(labels[name], lambda x: standard(x) == words.ALL_AGES) & (filled == 1)
         is_note = where(labels[name], _NOTE.match)
+    if "age" in labels and (is_placed[1:] & is_placed[:-1]).any():  # no age is left to a row above
+        for _, column in labels.items():  # a subtotal has no age, and a label that no age has
+            is_subtotal = where(column, _SUBTOTAL.search) & (labels["age"] == "").to_numpy()
+            if is_subtotal.any():
+                is_total = is_total | (is_subtotal & ~column.isin(column[is_placed]).to_numpy())
     is_aside = ~is_placed & (is_total | is_note)
     is_below = lines > np.max(lines[has_figures & ~is_aside].to_numpy(), initial=lines[0])
     has_figures &= ~(is_aside & (is_total | is_below))
@@ -157,10 +163,21 @@ def _fill_down(layout: Layout, labels: pd.DataFrame, allowed: bool) -> None:
         written = column.notna().where(column.notna()) if name == "age" else column
         is_repeated = written == written.shift()
         if allowed and not is_repeated.any() and pd.notna(column.iloc[0]):
-            labels[name] = column.ffill().cat.remove_unused_categories()
+            if (strays := _strays(labels, column)).empty:
+                labels[name] = column.ffill().cat.remove_unused_categories()
+            elif is_main or name in ("measure", "unit", "scale"):
+                layout.grid.refuse(strays, f"this row has no {name}; fill it in")
         elif is_main or not allowed:
             advice = "fill it in" if allowed else "give pandas keep_default_na=False, to keep NA"
             layout.grid.refuse(labels.index[column.isna()], f"this row has no {name}; {advice}")
+
+
+def _strays(labels: pd.DataFrame, column: pd.Series) -> pd.Index:
+    """List the blanks beside a new label further left, unless each label covers as many rows."""
+    left = labels.iloc[:, : labels.columns.get_loc(column.name)]
+    outer = left.drop(columns="age", errors="ignore")
+    is_uneven = np.ptp(np.diff(np.flatnonzero(column.notna()), append=len(column))) > 0
+    return labels.index[(outer != outer.shift()).any(axis=1) & column.isna() & is_uneven]
 
 
 def _check_numbers(layout: Layout, cells: pd.DataFrame, kinds: Any, decimal: str | None) -> None:

@@ -77,10 +77,11 @@ _UNIT_WORDS = {
     "_per_1000": r"per (1 ?000|thousand|mille)",
     "_per_100": r"per (100|hundred)",
     # Multiples with no name of their own, which must not pass for the thousands inside them.
-    "_multiple": r"(?<!table )((tens?|hundreds?|100?)( of)? (thousands?|millions?)|in 100? ?000s?)",
+    "_multiple": r"(?<!table )((tens?|hundreds?|100?)( of)? (thousands?|millions?)|in 100? ?000s?)"
+    r"|100? ?000(?= pe)|lakhs?|crores?",
     "_thousands": r"(in )?(thousands|(?<!nearest )thousand(?= pe|$)|ths|(1 ?)?000s)|(in|x) ?1 ?000"
-    r"|(?<!of )1 ?000(?= pe)",
-    "_millions": r"(in )?(millions|(?<!nearest )million(?= pe|$))",
+    r"|(?<!of )1 ?000(?= pe)|(in )?(thous|thsd)",
+    "_millions": r"(in )?(millions|mln|(?<!nearest )million(?= pe|$))",
     "_billions": r"(in )?billions",
     "_hundreds": r"(in )?hundreds",
     "_percent": r"(in )?per ?cent(ages?)?|^pc$",
@@ -285,6 +286,7 @@ def _measures_in(title: str) -> set[str]:
 def titled_sexes(titles: list[str]) -> set[str]:
     """List the sexes that titles name, though not in a source's name or as the base of a share."""
     aside = r"sources?|ministry|department|office|survey|(ex|in)cluding|(ratio|share|percent\w*) of"
+    aside += rf"|married to|see|({_EITHER}) (are|and (?!{_EITHER})\w+)"
     text = re.sub(rf"\b({aside})\b[^,;)\n]*", "", "\n".join(titles).lower())
     both = re.search(r"both.sexes|\b(sex|gender)\W+(all|total)\b", text)
     return sexes_in(text) | ({"total"} if both else set())

@@ -377,3 +377,33 @@ def test_a_dataframe_in_any_layout(frame):
     assert found.T.to_numpy().ravel() == pytest.approx(
         LONG.query("sex == 'm'")["deaths"], rel=1e-15
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("Cities of over 1 million\nAge,Deaths\n0,2\n1+,3\n", {"unit": "persons"}, {0: 2, 1: 3}),
+        ("Table 1 (thsd.)\nAge,Deaths\n0,2\n1+,3\n", {}, {0: 2000, 1: 3000}),
+        ("Age,qx x 1000\n0,5.5\n1+,1000\n", {}, {0: 0.0055, 1: 1}),
+        ("Death rates per 1 million\nAge,mx\n0,20\n1+,3e4\n", {}, {0: 2e-5, 1: 0.03}),
+        ("Children by age in months\nAge,N\n0-11,2\n12+,3\n", {}, {0: 2, 1: 3}),
+        ("Deaths by age, months 1 to 6\nAge,N\n0-11,2\n12+,3\n", {}, {0: 2, 12: 3}),
+        ("No.,Age,Deaths\n1,0,2\n2,1+,3\n", {}, {0: 2, 1: 3}),
+        ("Area,Age,Deaths\nOz,0,2\n,1+,3\nOz total,,5\nGrand Total,,5\n", {}, {0: 2, 1: 3}),
+        ("Year,Sex,Age,Deaths\n2019,Male,0,2\n,,1+,3\n,Total,,5\n", {}, {0: 2, 1: 3}),
+    ],
+)
+def test_titles_row_numbers_and_subtotals_leave_the_figures_right(read, text, options, expected):
+    assert by_age(read(text, **options)).to_dict() == pytest.approx(expected)
+
+
+def test_a_label_may_be_written_once_for_several_labels_to_its_left(read):
+    table = read("Area,Year,0-4,5+\nOz,2019,1,2\nEv,,3,4\nOz,2020,5,6\nEv,,7,8\n")
+    assert by_age(table, area="Ev", year=2020).tolist() == [7, 8]
+
+
+@pytest.mark.parametrize(
+    "title", ["Deaths of women and children", "Wed or married to men", "Deaths (males are in B)"]
+)
+def test_a_sex_that_a_title_only_mentions_is_not_taken(read, title):
+    assert "sex" not in read(f"{title}\nAge,Number\n0+,1\n")

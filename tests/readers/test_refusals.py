@@ -61,6 +61,19 @@ READING = set(inspect.signature(read_table).parameters)
         ("Area,0-4,5+,Median age\nOz,1,2,30\n", "line 1: the heading 'Median age'"),
         ("Age,Deaths (ten thousands)\n0+,1\n", "the unit is a multiple"),
         ("In thousands\nage,pop,deaths\n0+,1,2\n", "which of .* are in thousands"),
+        ('"People (10,000 persons)"\nAge,Deaths\n0+,1\n', "the unit is a multiple"),
+        ("People (in lakhs)\nAge,Deaths\n0+,1\n", "the unit is a multiple"),
+        ("Cities of over 1 million\nAge,Deaths\n0+,1\n", "a title or a note mentions millions"),
+        ("Rounded to thousands\nAge,Deaths\n0+,1000\n", "a title or a note mentions thousands"),
+        ("A 10% sample\nAge,Deaths\n0+,1\n", "a title or a note mentions percent"),
+        ("Age in days,Deaths\n0,9\n7,3\n", "line 1: the ages are not in years"),
+        ("Deaths by age (weeks)\nAge,Deaths\n0,9\n4,3\n", "line 2: the ages are not in years"),
+        ("0-14,100\n15+,300\n", "line 1: the table has no row of headings"),
+        ("Area,Year,0-4,5+\nOz,2019,1,2\nEv,,3,4\nIx,2021,5,6\n", "line 3: this row has no year"),
+        (
+            "Area,Sex,Age,N\nOz,M,0,1\n,,1+,2\n,F,0,3\n,,1+,4\nEv,,0,5\n,,1+,6\n",
+            "line 6: this row has no sex",
+        ),
     ],
 )
 def test_a_bad_file_is_refused_by_name_and_line(read, content, message):
@@ -203,3 +216,21 @@ def test_a_table_of_another_library_is_named(tmp_path):
     for call in (read_table, by_age, lambda table: save_table(table, tmp_path / "saved.csv")):
         with pytest.raises(InputError, match="to_pandas"):
             call(foreign())
+
+
+def test_a_workbooks_percentages_are_not_divided_twice(read):
+    with pytest.raises(ReadError, match="save the sheet as CSV"):
+        read([["Age", "Share (%)"], ["0-14", 0.2], ["15+", 0.8]], "mine.xlsx")
+    typed = read([["Age", "Share (%)"], ["0-14", 20], ["15+", 80]], "mine.xlsx")
+    assert typed["value"].tolist() == [20, 80]
+
+
+def test_a_sheet_with_another_heading_for_its_ages_is_not_passed_over(read):
+    sheets = {x: [[name, "Deaths"], [0, 10], [1, 20]] for x, name in (("A", "Age"), ("B", "Group"))}
+    with pytest.raises(ReadError, match="several sheets hold a table"):
+        read(sheets, "mine.xlsx")
+
+
+def test_ages_in_days_read_as_the_error_advises(read):
+    advised = {"columns": {"Age in days": "age in years"}, "labels": {"73": "0.2"}}
+    assert read("Age in days,Deaths\n0,9\n73,3\n", **advised)["age"].tolist() == [0, 0.2]
