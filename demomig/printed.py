@@ -98,7 +98,7 @@ def values(study: Study) -> dict[str, Printed]:
         raise InputError(f"there are no printed values for {str(study)!r}: {path} is missing")
     found = {}
     for id, row in _by("id", _read(path, ("id", "where", "quantity", "printed", "role"))).items():
-        text = row["printed"].replace("−", "-")
+        text = re.sub(r"^(-?)\.", r"\g<1>0.", row["printed"].replace("−", "-").removeprefix("+"))
         if not re.fullmatch(r"-?\d+(\.\d+)?", text):
             raise InputError(
                 f"{row.place}: {id!r} must be plain digits, not {text!r}; write it like "

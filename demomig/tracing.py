@@ -79,6 +79,8 @@ def _family(rows: Sequence[Row], links: bool) -> str:
         if row.verdict == "reproduced" and f"{row.computed:.{places}f}" != row.printed:
             text += f" {minus(row.leeway)}"
         text += f" {literal(row.remark)}".rstrip()
+        if row.verdict == "differs" and row.counted and row.changes_conclusion:
+            text += " <b>This changes a conclusion.</b>"
     return text
 
 

@@ -39,6 +39,9 @@ def audit_page(result: Audit, claims: Claims, hmd: str | None = None) -> str:
         if found.rows:
             findings = report.findings(found, links=False)
             body += markdown(f"## The claims\n\n{CLAIMS_KEY}\n\n{findings}")
+        wrong = [x for x in printed.equations(name).values() if x["status"] == "misprinted"]
+        if wrong:
+            body += f"<h2>The equations</h2><ul>{''.join(map(_misprint, wrong))}</ul>"
         if rows.rows:
             body += "<h2>The numbers</h2>" + display.verdicts(rows).html
             body += markdown(f"## Formulas and inputs\n\n{tracing.formulas(rows, links=False)}")
@@ -50,4 +53,16 @@ def audit_page(result: Audit, claims: Claims, hmd: str | None = None) -> str:
         style=Path(__file__).with_name("audit.css").read_text(encoding="utf-8"),
         body=body.replace("<details", "<details open") or "<p>No results are listed.</p>",
         version=__version__,
+    )
+
+
+def _misprint(row: dict[str, str]) -> str:
+    """Give an equation's two forms as TeX, since the page loads no script to typeset them."""
+    safe = {key: escape(text) for key, text in row.items()}
+    fault = "in doubt in our copy" if row["could_be_scan"] == "yes" else "misprinted"
+    effect = " <b>This changes a conclusion.</b>" if row["changes_conclusion"] == "yes" else ""
+    return (
+        f"<li><b>{report.equation_name(safe['number'])}: {fault}.</b> {safe['note']}{effect}<br>"
+        f"As printed: <code>{safe['printed']}</code><br>"
+        f"Corrected: <code>{safe['corrected']}</code></li>"
     )

@@ -165,7 +165,8 @@ class Run:
         if self.kind not in get_args(Kind):
             raise InputError(f"{self.label!r} has the kind {self.kind!r}, not {get_args(Kind)}")
         if not isinstance(self.holds, bool | np.bool_ | None):
-            raise InputError(f"{self.label!r} must hold True, False or None, not {self.holds!r}")
+            found = f"the {type(self.holds).__name__} {self.holds!r}"
+            raise InputError(f"{self.label!r} must hold True, False or None, not {found}")
         vars(self)["holds"] = None if self.holds is None else bool(self.holds)
 
 

@@ -104,3 +104,23 @@ def test_our_own_papers_make_a_page_too(five_audits, capsys):
     found = page(capsys, "canada", "india")
     assert len(found.ids) == len(five_audits.select(study=["canada", "india"]).rows)
     assert not re.search(r"See why|See the chapter", found.text)
+
+
+def test_it_shows_a_misprinted_equation_as_text(folder, capsys):
+    (folder / "equations.csv").write_text("number,status\n1,misprinted\n")
+    (folder / "misprints.csv").write_text(
+        "number,printed,corrected,could_be_scan,changes_conclusion\n1,<i>-k,1/k,no,yes\n"
+    )
+    shown = "(1): misprinted.  This changes a conclusion.As printed: <i>-kCorrected: 1/k"
+    assert shown in page(capsys, folder).text
+
+
+def test_it_says_which_number_changes_a_conclusion(folder, capsys):
+    assert "changes a conclusion" not in page(capsys, folder).text
+    edit(folder / "study.py", 'note="Why?"', "changes_conclusion=True")
+    assert "This changes a conclusion." in page(capsys, folder).text
+
+
+def test_a_number_may_be_printed_without_its_leading_zero(folder, capsys):
+    edit(folder / "values.csv", "0.010", "+.010")
+    assert "emigration rate = 0.010 (Table 1)" in page(capsys, folder).text
