@@ -21,7 +21,8 @@ GREY = "#8A8A8A"
 def use_style() -> None:
     """Set matplotlib's defaults to the book's: small figures whose text reads on a phone.
 
-    In a notebook, figures are drawn inline even where a server has set ``MPLBACKEND=Agg``.
+    A notebook shows each figure at its own size, uncropped. It does so even where a server has
+    set ``MPLBACKEND=Agg``.
     """
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     if shell and hasattr(shell, "kernel"):

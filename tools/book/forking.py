@@ -60,6 +60,7 @@ def serve(descriptor: str) -> None:
     import importlib
     import select
 
+    os.environ["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or importing the debugger prints a warning
     gc.disable()
     for library in LIBRARIES:
         importlib.import_module(library)
