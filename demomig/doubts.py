@@ -64,6 +64,7 @@ def about_death_rates(rates: Columns) -> None:
         falling = young.min(axis=0) > 2 * old.max(axis=0)
         rates.refuse(rates.last & falling, "the rates fall with age; are they in order of age?")
     reason = "are these probabilities, not rates? LifeTable.from_probabilities turns qx into mx"
+    reason += ". If they are rates, pool the last two groups"
     _about_open_rate(rates, _like_probabilities(ages, mx), reason)
     # However young its people, an open group dies at least as fast as those at its first age.
     # From 90 on, twenty years to live are let pass, and past 100, where deaths are few, a century.

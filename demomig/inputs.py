@@ -107,6 +107,12 @@ def read_function(
                     f"{name} changes within age {split[0]:g}; put its limits at whole ages, or "
                     "give a Series by age"
                 )
+            lone = np.flatnonzero(np.nan_to_num(birthday))  # equal values may pick out round ages
+            if len(lone) > 2 and np.median(np.diff(lone)) >= 5 and np.ptp(birthday[lone]) > 0:
+                raise InputError(
+                    f"{name} has values at ages {years[lone[1]]:g} and {years[lone[2]]:g} but none "
+                    "between; for age groups, give the dict or Series itself"
+                )
             limits = years[1:][abs(np.diff(birthday)) > 0]
             return lambda ages: _call(function, np.floor(ages), name), limits
         known = within[np.isfinite(within)]

@@ -49,6 +49,7 @@ WIDE_FIRST_GROUP = np.array([[5, 0.44, 2.72], [10, 1.10, 3.05], [15, 1.92, 1.95]
 # is mostly that which reaches a force of 0.6 at age 105, and in part the table's own.
 ANCHOR_AGE, ANCHOR_RATE, OWN_SLOPE, SLOPES = 105, 0.6, 1 / 3, (0.03, 0.2)
 YOUNGEST_OPEN_AGE = 80  # from 75, the curve misses e(0) by half a year in one table of twenty
+YOUNGEST_OPEN_RATE = 75  # from 70, 1 / mx does so in a quarter of the HMD tables that fit the curve
 MOST_GAP = 0.5  # years of e(0) between an open group's rate and the curve
 MOST_EXCESS = 1.4  # from age 80, no UN table has that gap and so many times the curve's years left
 # Rates at 75 to 95, over the infant rate (up to 0.03) to the power 0.6: a tenth below any UN table.
@@ -129,8 +130,9 @@ class LifeTable(Result):
         """Build a table from death rates. The open group lives ``1 / mx`` years.
 
         That is too long if the last group is really closed, or its people are unusually young. So
-        the table is refused where the rates before it imply an e(0) that differs by half a year.
-        From age 80, ``1 / mx`` must also be 40% longer than they imply.
+        ``open_expectancy`` is asked for if the group starts before 75, or if the rates before it
+        imply an e(0) that differs by half a year. From age 80, ``1 / mx`` must also be 40% longer
+        than they imply.
 
         Parameters
         ----------
@@ -156,7 +158,8 @@ class LifeTable(Result):
         rates[-1] = np.where(np.isnan(stated), rates[-1], 1 / stated)
         reason = "nobody in the open group would ever die; pool it with younger ages"
         given.refuse(given.last & (rates[-1] == 0), reason)
-        if _human(given) and np.allclose(rates.sum(axis=0), 1, 1e-4):  # one may, by chance
+        rising = given.ages[-1] >= 95 and (np.diff(rates[-3:], axis=0) > 0).all()  # as no dx is
+        if _human(given) and np.allclose(rates.sum(axis=0), 1, 1e-4) and not rising:
             raise InputError("the death rates sum to 1; are these the deaths dx, not the rates mx?")
         doubts.about_death_rates(given)
         if ax is None or isinstance(ax, str):
@@ -417,14 +420,14 @@ def _check_open_rate(given: Columns, qx: Floats, unstated: Any) -> None:
     if _human(given):
         left = _years_left(ages, rates[:-1])
         gap = np.prod(1 - qx[:-1], axis=0) * (1 / rates[-1] - left)
-        odd = abs(gap) > MOST_GAP
+        odd = (abs(gap) > MOST_GAP) | (ages[-1] < YOUNGEST_OPEN_RATE)
         if ages[-1] >= YOUNGEST_OPEN_AGE:
             odd &= 1 / rates[-1] > MOST_EXCESS * left
     if odd.any():
         given.refuse(
             given.last & odd & unstated & ~_level(rates),
-            "the ages before it do not bear out 1 / rate as the open group's years left. If the "
-            "group is closed, add the older ages; or give those years as open_expectancy",
+            "the ages before it do not bear out 1 / rate as the open group's years left. Add "
+            "older groups, or give those years as open_expectancy",
         )
 
 

@@ -7,6 +7,9 @@ import numpy as np
 from demomig.ages import Floats
 
 TINY = 1e-300
+# An open group x+ is on average exp(a + b x) s^c years past x, if it is s times as large as a year
+# of age just below x. We fitted a, b and c to the bundled UN populations, for x from 60 to 90.
+OPEN_AGE_FIT = (2.025, -0.0144, 0.426)
 
 
 @cache
@@ -31,3 +34,11 @@ def mean_fraction(tilt: Floats) -> Floats:
     flat = np.abs(tilt) < 1e-4  # the two terms cancel, so use the first two of the series
     fraction[flat] = 0.5 - tilt[flat] / 12
     return fraction
+
+
+def years_past_open_age(ages: Floats, counts: Floats) -> Floats:
+    """Estimate from its size how far the open group's mean age lies above its lower bound."""
+    below = max(np.searchsorted(ages, ages[-1] - 5, side="right") - 1, 0)
+    yearly = counts[below:-1].sum(axis=0) / (ages[-1] - ages[below])
+    a, b, c = OPEN_AGE_FIT
+    return np.exp(a + b * ages[-1]) * ratio(counts[-1], yearly, otherwise=1.0) ** c

@@ -16,10 +16,11 @@ from demomig.agefit.limits import limits, whole_range
 from demomig.ages import Floats, nominal_end, read_ages
 from demomig.errors import FitError, InputError, UndefinedError, warn
 from demomig.fit import ESTIMATED, Fit, read_counts
-from demomig.numerics import TINY, gauss
+from demomig.numerics import TINY, gauss, years_past_open_age
 
 SCHEDULE_END = 100.0  # the age at which a curve with no finite integral is cut off
 AGE_LIMIT = 130.0  # beyond any recorded life
+LEVEL_AGE = 80  # from which a rate changes too little for the ages in an open group to matter
 HIGH_RATE = 0.25  # migrants per person-year; more suggests a population in thousands
 LIFE = [*range(128), *2.0 ** np.arange(7, 100)]  # single years, then a lognormal's long tail
 LABELS = {
@@ -315,8 +316,8 @@ def fit_ages(
     Two cases need an end to an open group, and ``end`` overrides both. The constant :math:`c`
     has no finite integral, and a curve of rates takes no account of death. So for a schedule, or
     any fit with a population, the distribution of ages stops at 100, or one group's width after
-    the last age if that is later. And the rate of an open group is averaged over the width of
-    the group before it, because its people are mostly near its start.
+    the last age if that is later. And the rate of an open group is averaged over a span centred
+    on its mean age, as estimated from its size; from age 80, over the previous group's width.
 
     Heights and shares cannot be negative. The other ranges searched are: ``sdlog`` 0.01 to 5,
     ``shape`` 0.05 to 10,000, the lognormal's median and the gamma's mean 0.1 to 1,000 years,
@@ -358,6 +359,8 @@ def fit_ages(
     else:
         _require_open(observed.index, None)
         last = nominal_end(ages)
+        if ages[-1] < LEVEL_AGE:
+            last = ages[-1] + max(2 * float(years_past_open_age(ages, at_risk)), 1)
         oldest = max(SCHEDULE_END, last)
     likelihood = AgeLikelihood(model, people, np.append(ages, last), at_risk, evaluate == "start")
     best = likelihood.peaks[0]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from demomig.ages import Floats
 from demomig.decomposition.averages import Step
-from demomig.decomposition.panel import Panel
+from demomig.decomposition.panel import YOUNGEST_OPEN, Panel
 from demomig.decomposition.single_years import EARLY_YEARS
 from demomig.errors import InputError, warn
 from demomig.numerics import ratio
@@ -30,6 +30,7 @@ UNUSUAL = 0.003  # net migrants per person a year; at 70+, Sweden's register sta
 
 # No country has kept up a growth of 20% a year, and a small place may change fivefold in any step.
 FASTEST_GROWTH, LEAST_LEAP = 0.2, 5
+NO_CHANCE, POOLED = 30, 0.002  # a number of people, and a share, that is not zero in the next year
 # Five-year probabilities taken for rates kill the old about four times too fast, and immigrants
 # seem to replace them. The limits are per person a year; the second is above all ages' migration.
 TOO_MANY_DIE, TOO_MANY_ARRIVE = 0.15, 0.1
@@ -92,6 +93,23 @@ def refuse_leap(panel: Panel) -> None:
         raise InputError(
             f"the population{whose} changes {np.exp(growth[k, who]):,.0f}-fold from "
             f"{panel.years[k]} to {panel.years[k + 1]}; give every year the same unit and territory"
+        )
+
+
+def refuse_padding(panel: Panel) -> None:
+    """Refuse zeros that stand for a year's unknown death rates, or for the ages it pooled."""
+    expected = (panel.people.mean(axis=1) * panel.rates.mean(axis=1)).sum(axis=0)
+    if (bare := np.argwhere(~panel.rates.any(axis=0) & (expected > NO_CHANCE))).size:
+        raise InputError(f"nobody dies in {panel.rate_years[bare[0, 0]]}; drop that year's rates")
+    older = np.cumsum(panel.counts[::-1], axis=0)[::-1]
+    fewer, more = np.minimum(older[:, :-1], older[:, 1:]), np.maximum(older[:, :-1], older[:, 1:])
+    old = panel.ages[:, None, None] >= YOUNGEST_OPEN
+    pooled = old & (fewer == 0) & (more > np.maximum(NO_CHANCE, POOLED * more[0]))
+    if pooled.any():
+        age, k, _ = np.argwhere(pooled)[0]
+        raise InputError(
+            f"only one of {panel.years[k]} and {panel.years[k + 1]} has anybody aged "
+            f"{panel.ages[age]:g} or over; give every year the open group {panel.ages[age - 1]:g}+"
         )
 
 

@@ -1,7 +1,7 @@
 """One decomposition for any population average, and the two that the papers use."""
 
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,12 @@ from demomig.decomposition.result import Decomposition
 from demomig.errors import InputError
 from demomig.numerics import ratio
 from demomig.result import by_population, stacked
+
+
+class _Mean(NamedTuple):
+    """An indicator to average over the people whom the denominator counts, and no others."""
+
+    indicator: Indicator
 
 
 def decompose(
@@ -105,8 +111,12 @@ def decompose(
     inputs.require_choice(scheme, "scheme", migration.SCHEMES)
     if method == "cohort" and scheme != "life-table":
         raise InputError(f'the scheme {scheme!r} needs method="variable-r"')
+    is_mean = isinstance(indicator, _Mean)
+    if isinstance(indicator, _Mean):
+        (indicator,) = indicator
     panel = build(population, rates, start, end, timing, indicator, denominator)
     accuracy.refuse_leap(panel)
+    accuracy.refuse_padding(panel)
     obstacle = migration.obstacle(panel)
     if not obstacle:  # even variable-r follows cohorts first, to size its own error
         migrants = migration.cohort(panel)
@@ -125,6 +135,7 @@ def decompose(
         w = read_indicator(panel, "the denominator", denominator, open_mean_age)
         if (w < 0).any() or not (w * panel.counts).sum(axis=0).all():
             raise InputError("the denominator must not be negative, or count nobody in a year")
+        v = v * w if is_mean else v
     by_age_alone = not any(isinstance(x, pd.DataFrame) for x in (indicator, denominator))
     fields = _fields(panel, v, w, migrants, midpoint, by_age_alone, sized=not obstacle)
     if obstacle:
@@ -153,6 +164,7 @@ def decompose_death_rate(
     ----------
     population, rates, start, end, method, **options
         As for ``decompose``. With counts on 1 January, a year's rates are averaged over them.
+        A ``denominator`` chooses whose death rate it is.
 
     Returns
     -------
@@ -168,7 +180,7 @@ def decompose_death_rate(
     (-0.22, 0.13)
     """
     options = {"name": "crude death rate", **options}
-    return decompose(population, rates, start, end, method, indicator=rates, **options)
+    return decompose(population, rates, start, end, method, indicator=_Mean(rates), **options)
 
 
 def decompose_mean_age(
@@ -186,7 +198,8 @@ def decompose_mean_age(
     Parameters
     ----------
     population, rates, start, end, method, **options
-        As for ``decompose``. People stand at the middle of a closed age group.
+        As for ``decompose``. People stand at the middle of a closed age group. A
+        ``denominator``, such as ``lambda age: age >= 15``, chooses whose mean age it is.
 
     Returns
     -------
@@ -202,7 +215,8 @@ def decompose_mean_age(
     [-0.032, -0.033]
     """
     options = {"name": "mean age", **options}
-    return decompose(population, rates, start, end, method, indicator=lambda age: age, **options)
+    age = _Mean(lambda age: age)
+    return decompose(population, rates, start, end, method, indicator=age, **options)
 
 
 def _fields(

@@ -36,7 +36,8 @@ def obstacle(panel: Panel) -> str:
     if ages[0] > 0 and panel.lengths.max() > 1:
         return (
             f"the table lacks those under {ages[0]:g}, whose migration cannot be guessed; add "
-            f"them, and use denominator= to average over ages {ages[0]:g} and over"
+            f"them, and choose ages {ages[0]:g} and over with denominator= (in decompose itself, "
+            "the indicator must be 0 below that age too)"
         )
     if panel.lengths.max() >= ages[-1] - ages[0]:
         return f"in one step everyone reaches the open group, {ages[-1]:g}+; split it"

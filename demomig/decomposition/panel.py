@@ -13,7 +13,7 @@ from demomig import doubts, inputs
 from demomig.ages import OLDEST, Floats, age_labels
 from demomig.errors import InputError
 from demomig.inputs import Columns
-from demomig.numerics import ratio
+from demomig.numerics import years_past_open_age
 
 Indicator: TypeAlias = pd.DataFrame | inputs.Labelled | Callable[[Any], Any]
 TIMINGS = ("mid-year", "1 January")
@@ -22,10 +22,7 @@ VERY_OLD = 80  # wider groups from this age hold too few people to set the lengt
 LONGEST_STEP = 15  # years; beyond it, a simulated peak of migration at age 27 is misplaced
 LAST_AGE = 110  # an indicator's limit above this age leaves out too few people to matter
 MOST_LIMITS = 8  # a function with more jumps is a schedule by age, and not a few bands of ages
-# An open group x+ is on average exp(a + b x) s^c years past x, if it is s times as large as a year
-# of age just below x. We fitted a, b and c to the bundled UN populations, for x from 60 to 90.
-OPEN_AGE_FIT = (2.025, -0.0144, 0.426)
-YOUNGEST_OPEN, LARGEST_OPEN = 65, 0.25  # an age and a share, past which that fit's errors matter
+YOUNGEST_OPEN, LARGEST_OPEN = 65, 0.25  # an age and a share, past which its estimate is too rough
 OPEN_MEAN_AGE = "open_mean_age, the open group's mean age and not its lower bound,"
 
 
@@ -200,10 +197,7 @@ def _open_mean_age(panel: Panel, given: Any) -> Floats:
             f"the open group, {first:g}+, is too young or too large for its mean age to be "
             "estimated; split it, or give open_mean_age"
         )
-    below = np.searchsorted(ages, first - 5, side="right") - 1
-    size = ratio(counts[-1], counts[below:-1].sum(axis=0) / (first - ages[below]), otherwise=1.0)
-    a, b, c = OPEN_AGE_FIT
-    return first + np.exp(a + b * first) * size**c
+    return first + years_past_open_age(ages, counts)
 
 
 def carry_forward(values: Floats, known: Any, otherwise: float) -> Floats:

@@ -6,6 +6,7 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 from demomig.agefit import fit_ages
+from demomig.datasets import denmark
 from demomig.studies.greece import inputs as greece
 from tests.agefit.simulation import law, schedule
 
@@ -212,3 +213,14 @@ def test_the_higher_of_two_peaks_is_found():
         loss, box, seed=1, tol=1e-9, polish=False, vectorized=True, updating="deferred"
     )
     assert fit_ages(counts, "exponential+gamma", population).loglik > -best.fun - 0.01
+
+
+@pytest.mark.parametrize("top", [55, 60, 65, 70, 75, 80])
+def test_the_rate_of_a_young_open_group_does_not_bias_a_schedule(top):
+    truth = SCHEDULE | {"c": 0.001}
+    people = denmark("exposure", "female")[2010]
+    rates = [integrate.quad(schedule, x, x + 1, args=(truth,))[0] for x in people.index]
+    groups = np.minimum(people.index // 5 * 5, top)
+    counts, at_risk = (x.groupby(groups).sum() for x in (people * rates, people))
+    fit = fit_ages(counts, "rogers-castro", at_risk)
+    assert fit.params.to_dict() == pytest.approx(truth, rel=0.04)

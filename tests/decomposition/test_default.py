@@ -8,7 +8,7 @@ import pytest
 
 import demomig as dm
 from demomig import recorded
-from demomig.decomposition import panel
+from demomig.numerics import OPEN_AGE_FIT
 
 pytestmark = pytest.mark.filterwarnings("error::demomig.DataWarning")
 both = pytest.mark.parametrize("function", [dm.decompose_mean_age, dm.decompose_death_rate])
@@ -216,7 +216,7 @@ def test_its_constants_are_a_fit_to_the_uns_populations():
         rows.append(pd.DataFrame({"y": excess, "a": 1, "b": x, "c": size})[people > 300])
     data = pd.concat(rows)
     fit = np.linalg.lstsq(data[["a", "b"]].assign(c=np.log(data.c)), np.log(data.y))[0]
-    assert fit == pytest.approx(panel.OPEN_AGE_FIT, rel=0.01)
+    assert fit == pytest.approx(OPEN_AGE_FIT, rel=0.01)
 
 
 def test_a_young_open_group_needs_its_mean_age_only_where_that_matters(women):
@@ -343,3 +343,55 @@ def test_thousands_shares_and_probabilities_are_refused(women):
     ):
         with pytest.raises(dm.InputError, match=message):
             dm.decompose_mean_age(*tables, 2004, 2009)
+
+
+@pytest.fixture(scope="module")
+def danes():
+    people, deaths = (dm.datasets.denmark(x, "female") for x in ("exposure", "deaths"))
+    return people.loc[:, 2004:2009], deaths.loc[:, 2004:2009]
+
+
+def test_a_denominator_chooses_whose_mean_age_or_death_rate_it_is(danes):
+    data, working = (*grouped(danes, range(100)), 2004, 2009), lambda age: 20 <= age <= 64
+    people, deaths = (x.loc[20:64, 2004] for x in danes)
+    age = dm.decompose_mean_age(*data, denominator=working)
+    assert age.initial == pytest.approx(np.average(people.index + 0.5, weights=people))
+    rate = dm.decompose_death_rate(*data, denominator=working)
+    assert rate.initial == pytest.approx(deaths.sum() / people.sum())
+
+
+@both
+def test_zeros_that_pad_a_year_are_refused(danes, function):
+    people, deaths = (x.copy() for x in danes)
+    with pytest.raises(dm.InputError, match="nobody dies in 2006"):
+        function(people, (deaths / people).mul(people.columns != 2006), 2004, 2009)
+    for table in (people, deaths):
+        table.loc[85, :2005] = table.loc[85:, :2005].sum()
+        table.loc[86:, :2005] = 0
+    with pytest.raises(dm.InputError, match=r"give every year the open group 85\+"):
+        function(people, deaths / people, 2004, 2009)
+    advised = function(*grouped((people, deaths), range(86)), 2004, 2009)
+    whole = function(*grouped(danes, range(100)), 2004, 2009)
+    assert abs(advised.migration - whole.migration) < 2 * advised.margin
+
+
+def test_a_function_with_a_value_at_each_groups_start_alone_is_refused(danes):
+    data, shares = (*grouped(danes, range(100)), 2004, 2009), {15: 0.2, 20: 0.7, 25: 0.9}
+    with pytest.raises(dm.InputError, match="give the dict or Series itself"):
+        dm.decompose(*data, indicator=lambda age: shares.get(age, 0))
+    heaping = dm.decompose(*data, indicator=lambda age: age in range(25, 61, 5))
+    assert heaping.initial == pytest.approx(data[0][2004].loc[25:60:5].sum() / data[0][2004].sum())
+
+
+@pytest.mark.parametrize("top", [60, 65, 70])
+def test_a_young_open_groups_real_rate_does_not_close_a_life_table(hmd, top):
+    rates = grouped(hmd["BGR"], [0, 1, *range(5, top + 1, 5)])[1]["Female"]
+    for year in range(1950, 2005, 5):
+        with pytest.raises(dm.InputError, match="open_expectancy"):
+            dm.LifeTable.from_rates(rates.index, rates[year])
+
+
+def test_real_rates_may_sum_to_one(hmd):
+    rates = grouped(hmd["SWE"], [0, 1, *range(5, 96, 5)])[1]["Female", 1970]
+    assert rates.sum() == pytest.approx(1, abs=1e-4)
+    assert dm.LifeTable.from_rates(rates.index, rates).expectancy() == pytest.approx(77.2, abs=0.1)
