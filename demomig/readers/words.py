@@ -72,7 +72,7 @@ _MEASURES = {
 _WHOM = r"( (of )?(persons?|people|population|inhabitants|women))?"
 _UNIT_WORDS = {
     "_per_1000000": r"per (1 ?000 ?000|(1 |one )?million)",
-    "_per_100000": r"per (100 ?000|(100|hundred) thousand)",
+    "_per_100000": r"per (100 ?000|(100|hundred) thousand|lakh)",
     "_per_10000": r"per (10 ?000|(10|ten) thousand)",
     "_per_1000": r"per (1 ?000|thousand|mille)",
     "_per_100": r"per (100|hundred)",
@@ -286,8 +286,9 @@ def _measures_in(title: str) -> set[str]:
 def titled_sexes(titles: list[str]) -> set[str]:
     """List the sexes that titles name, though not in a source's name or as the base of a share."""
     aside = r"sources?|ministry|department|office|survey|(ex|in)cluding|(ratio|share|percent\w*) of"
-    aside += rf"|married to|see|({_EITHER}) (are|and (?!{_EITHER})\w+)"
     text = re.sub(rf"\b({aside})\b[^,;)\n]*", "", "\n".join(titles).lower())
+    if re.search(rf"married to|\b({_EITHER}) (are|and (?!{_EITHER}))", text):  # others count too
+        return set()
     both = re.search(r"both.sexes|\b(sex|gender)\W+(all|total)\b", text)
     return sexes_in(text) | ({"total"} if both else set())
 

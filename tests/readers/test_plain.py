@@ -403,7 +403,7 @@ def test_a_label_may_be_written_once_for_several_labels_to_its_left(read):
 
 
 @pytest.mark.parametrize(
-    "title", ["Deaths of women and children", "Wed or married to men", "Deaths (males are in B)"]
+    "title", ["Women and children", "Men, women and children", "Married to men", "Males are in B"]
 )
 def test_a_sex_that_a_title_only_mentions_is_not_taken(read, title):
     assert "sex" not in read(f"{title}\nAge,Number\n0+,1\n")
