@@ -101,6 +101,8 @@ def refuse_padding(panel: Panel) -> None:
     expected = (panel.people.mean(axis=1) * panel.rates.mean(axis=1)).sum(axis=0)
     if (bare := np.argwhere(~panel.rates.any(axis=0) & (expected > NO_CHANCE))).size:
         raise InputError(f"nobody dies in {panel.rate_years[bare[0, 0]]}; drop that year's rates")
+    if panel.counts[-1].all():
+        return
     older = np.cumsum(panel.counts[::-1], axis=0)[::-1]
     fewer, more = np.minimum(older[:, :-1], older[:, 1:]), np.maximum(older[:, :-1], older[:, 1:])
     old = panel.ages[:, None, None] >= YOUNGEST_OPEN

@@ -31,6 +31,8 @@ def average(counts: Floats, v: Floats, w: Floats | float = 1.0) -> Floats:
 def midpoint(values: Floats, years: Floats, rule: str) -> tuple[Floats, Floats]:
     """Return a quantity and its derivative half way between the dates on its second axis."""
     first, last = values[:, :-1], values[:, 1:]
+    if np.array_equal(first, last):  # as most weights are
+        return first, np.zeros(first.shape)
     positive = (first > 0) & (last > 0) & (rule == "geometric")
     ratio = np.divide(last, first, out=np.ones(first.shape), where=positive)
     middle = np.where(positive, first * np.sqrt(ratio), (first + last) / 2)
