@@ -1,14 +1,16 @@
 """The pairs of pages and notebooks. nbval itself passes a notebook that was never run."""
 
+import os
 import re
 import subprocess
+import sys
 
 import nbformat
 import pytest
 from ruff.__main__ import find_ruff_bin
 
 from tests.book.chapters import code_cells, page_cells, stored, tagged
-from tools.book import kernels
+from tools.book import forking, kernels
 from tools.book.cells import CAPTION, cells, missing_figures
 from tools.book.notebooks import ROOT, execute, pair_names, paths
 from tools.book.standalone import without_solutions
@@ -69,3 +71,11 @@ def test_the_visible_code_needs_no_hidden_cell_and_no_solution(name):
         command = find_ruff_bin(), "check", "--isolated", "--select=F821", "-"
         done = subprocess.run(command, input=code, capture_output=True, encoding="utf-8")
         assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.skipif(not kernels.FORKING, reason="kernels are forked only on Linux")
+def test_a_forked_kernel_does_not_outlive_the_process_that_asked_for_it(tmp_path):
+    command = [sys.executable, forking.__file__, "stand_in", kernels.fork_server()]
+    orphan = os.environ | {"JPY_PARENT_PID": "0"}
+    done = subprocess.run([*command, "-f", tmp_path / "kernel.json"], env=orphan, timeout=60)
+    assert done.returncode == 0

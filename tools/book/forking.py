@@ -6,6 +6,7 @@ kernel's place, and each of the two ends with the other. The package itself is i
 
 import json
 import os
+import select
 import signal
 import socket
 import sys
@@ -27,12 +28,15 @@ LIBRARIES = (
 
 
 def stand_in(address: str, *arguments: str) -> None:
-    """Ask for a kernel with this folder and environment, and wait for its end."""
+    """Ask for a kernel with this folder and environment, and wait for its end or Jupyter's."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     connection = socket.socket(socket.AF_UNIX)
     connection.connect(address)
     connection.sendall(f"{json.dumps([os.getcwd(), dict(os.environ), arguments])}\n".encode())
-    connection.recv(1)
+    # When a cell fails, Sphinx kills its other processes, which then cannot stop their kernels.
+    while os.getppid() == int(os.environ["JPY_PARENT_PID"]):
+        if select.select([connection], [], [], 0.5)[0]:
+            break
 
 
 def _become_kernel(connection: socket.socket) -> None:
@@ -58,7 +62,6 @@ def serve(descriptor: str) -> None:
     """Fork a kernel for each connection, until the standard input is closed."""
     import gc
     import importlib
-    import select
 
     os.environ["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or importing the debugger prints a warning
     gc.disable()
