@@ -111,9 +111,8 @@ def decompose(
     inputs.require_choice(scheme, "scheme", migration.SCHEMES)
     if method == "cohort" and scheme != "life-table":
         raise InputError(f'the scheme {scheme!r} needs method="variable-r"')
-    is_mean = isinstance(indicator, _Mean)
-    if isinstance(indicator, _Mean):
-        (indicator,) = indicator
+    if is_mean := isinstance(indicator, _Mean):
+        indicator = indicator.indicator
     panel = build(population, rates, start, end, timing, indicator, denominator)
     accuracy.refuse_leap(panel)
     accuracy.refuse_padding(panel)

@@ -64,12 +64,10 @@ def _between(values: Floats, known: list[int], wanted: list[int]) -> Floats:
     if known == wanted:
         return values
     position = np.interp(wanted, known, range(len(known)))
-    earlier, share = position.astype(int), position[:, None] % 1
-    following = np.roll(values, -1, axis=1)  # the last year's has no share
-    positive = (values > 0) & (following > 0)
-    growth = np.log(np.divide(following, values, out=np.ones_like(values), where=positive))
-    slope = np.where(positive, 0, following - values)
-    return values[:, earlier] * np.exp(share * growth[:, earlier]) + share * slope[:, earlier]
+    before, after = values[:, position.astype(int)], values[:, np.ceil(position).astype(int)]
+    share = position[:, None] % 1
+    geometric = before ** (1 - share) * after**share
+    return np.where((before > 0) & (after > 0), geometric, before + share * (after - before))
 
 
 def _follow(single: SingleYears, first: Floats, last: Floats, rates: Floats) -> Floats:

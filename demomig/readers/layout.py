@@ -146,14 +146,18 @@ def lay_out(grid: Grid, rows: list[int], known: Mapping[int, str] = {}) -> Layou
     _check_heads(grid, first, levels, heads)
     titles = [" ".join(filter(None, row)) for row in grid.rows[: rows[0]]]
     titles.append(re.sub(r"\{\w*\}", "", grid.said.pattern))
+    unused, in_months = [j for j in roles if not roles[j]], _in_months(grid, first, ages, titles)
+    return Layout(grid, first, _label_names(names, roles), heads, unused, titles, in_months)
+
+
+def _in_months(grid: Grid, line: int, ages: Row, titles: list[str]) -> bool:
+    """Tell whether the ages' heading or a title puts them in months. Refuse a shorter unit."""
     in_titles = re.findall(r"(?i)\bages? (?:groups? )?(?:in |\()(\w+)", " ".join(titles))
     unit = plain(" ".join(ages + in_titles))
     if re.search(r"\b(hours|days|weeks)\b", unit) and "year" not in unit:
         advice = "put them in years with labels=, and call their column 'age in years' in columns="
-        raise grid.error(first, f"the ages are not in years or months; {advice}")
-    unused = [j for j in roles if not roles[j]]
-    in_months = "month" in unit and "year" not in plain(" ".join(ages))
-    return Layout(grid, first, _label_names(names, roles), heads, unused, titles, in_months)
+        raise grid.error(line, f"the ages are not in years or months; {advice}")
+    return "month" in unit and "year" not in plain(" ".join(ages))
 
 
 def _label_names(names: Row, roles: dict[int, str]) -> dict[int, str]:

@@ -105,10 +105,7 @@ def _is_data(layout: Layout, labels: pd.DataFrame, kinds: Any) -> Any:
         is_total = where(labels[name], lambda x: standard(x) == words.ALL_AGES) & (filled == 1)
         is_note = where(labels[name], _NOTE.match)
     if "age" in labels and (is_placed[1:] & is_placed[:-1]).any():  # no age is left to a row above
-        for _, column in labels.items():  # a subtotal has no age, and a label that no age has
-            is_subtotal = where(column, _SUBTOTAL.search) & (labels["age"] == "").to_numpy()
-            if is_subtotal.any():
-                is_total = is_total | (is_subtotal & ~column.isin(column[is_placed]).to_numpy())
+        is_total = is_total | _subtotals(labels, is_placed)
     is_aside = ~is_placed & (is_total | is_note)
     is_below = lines > np.max(lines[has_figures & ~is_aside].to_numpy(), initial=lines[0])
     has_figures &= ~(is_aside & (is_total | is_below))
@@ -122,6 +119,15 @@ def _is_data(layout: Layout, labels: pd.DataFrame, kinds: Any) -> Any:
         advice = f"if it heads a block or a table, {RECIPE}; if not, list it in skip_rows="
         layout.grid.refuse(lines[is_stray], f"this line is no row of the table; {advice}")
     return is_data
+
+
+def _subtotals(labels: pd.DataFrame, is_placed: Any) -> Any:
+    """Mark the rows that have no age, and a label of a total that no row with an age has."""
+    found = np.zeros(len(labels), dtype=bool)
+    for _, column in labels.items():
+        if (is_total := where(column, _SUBTOTAL.search)).any():
+            found |= is_total & ~column.isin(column[is_placed]).to_numpy()
+    return found & (labels["age"] == "").to_numpy()
 
 
 def _check_lengths(layout: Layout, frame: pd.DataFrame, is_data: Any) -> None:

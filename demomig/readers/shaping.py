@@ -226,9 +226,11 @@ def _plain_name(measure: str) -> str:
 def _matching(rows: pd.DataFrame, name: str, text: str) -> pd.DataFrame:
     """Keep the rows with one label, in whatever case or usual spelling it is asked for."""
     if name not in rows:
-        advice = "; give read_table columns= for each sex's heading, or sex= if all are of one"
-        advice = advice if name == "sex" else ""
-        raise InputError(f"the table has no {name}, but only {listed(rows)}{advice}")
+        problem = f"the table has no {name}, but only {listed(rows)}"
+        if name == "sex":
+            advice = "give read_table columns= for each sex's heading, or sex= if all are of one"
+            raise InputError(f"{problem}; {advice}")
+        raise InputError(problem)
     if name == _triangles(rows):
         raise InputError(f"{name}= would take one of each age's two Lexis triangles; leave it out")
     labels = _options(rows[name])

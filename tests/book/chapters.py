@@ -72,18 +72,7 @@ def sandbox(folder):
             plt.close("all")
 
 
-def digest(figure):
-    """Sum up where a figure's lines, shapes and points stand, without drawing it."""
-    places = [ax.viewLim.get_points() for ax in figure.axes]
-    for ax in figure.axes:
-        places += [line.get_xydata() for line in ax.lines]
-        places += [x.get_patch_transform().transform(x.get_path().vertices) for x in ax.patches]
-        for many in ax.collections:
-            places += [many.get_offsets(), *(path.vertices for path in many.get_paths())]
-    return hashlib.sha256(b"".join(place.tobytes() for place in places)).hexdigest()
-
-
-def run_cell(source, names, draw=False):
+def run_cell(source, names):
     """Run one cell, and return what it shows, as text. A figure gives its words and a digest."""
     tree = ast.parse(source)
     last = tree.body.pop() if tree.body and isinstance(tree.body[-1], ast.Expr) else None
@@ -93,10 +82,9 @@ def run_cell(source, names, draw=False):
         if value is not None:
             print(repr(value))
         for figure in map(plt.figure, plt.get_fignums()):
-            if draw:
-                figure.draw_without_rendering()
+            figure.canvas.draw()
             print(*(text.get_text() for text in figure.findobj(mpl.text.Text)), sep=" | ")
-            print(digest(figure))
+            print(hashlib.sha256(figure.canvas.buffer_rgba()).hexdigest())
             plt.close(figure)
     return shown.getvalue()
 
@@ -104,8 +92,7 @@ def run_cell(source, names, draw=False):
 def run_cells(name, names, parameters):
     outputs = []
     for cell in code_cells(name):
-        # The build and nbval draw the figures on the page's own parameters.
-        outputs.append(run_cell(cell.source, names, draw=bool(parameters)))
+        outputs.append(run_cell(cell.source, names))
         if tagged(cell, "parameters"):
             own = {}
             exec(cell.source, dict(names), own)

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from demomig.decomposition import regroup_rates
 from demomig.lifetable import LifeTable
@@ -50,13 +51,11 @@ def yearly_rates() -> pd.DataFrame:
 
 @cache
 def _yearly_rates() -> pd.DataFrame:
-    from scipy.optimize import brentq  # slow to import
-
     rates = _populations.interpolated_rates("Georgia", "male", LIFE_EXPECTANCY)
 
     def surplus(factor: float, year: int) -> float:
         table = LifeTable.from_rates(rates.index, factor * rates[year], sex="male")
         return table.expectancy(0) - LIFE_EXPECTANCY[year]
 
-    factors = pd.Series({year: brentq(surplus, 0.5, 2, args=(year,)) for year in LIFE_EXPECTANCY})
-    return regroup_rates(rates * factors, range(0, OPEN_AGE + 1, WIDTH))
+    factors = {year: scipy.optimize.brentq(surplus, 0.5, 2, (year,)) for year in LIFE_EXPECTANCY}
+    return regroup_rates(rates * pd.Series(factors), range(0, OPEN_AGE + 1, WIDTH))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+import scipy
 from scipy.special import expit, pdtr, xlogy
 
 from demomig import recorded
@@ -141,8 +142,6 @@ def mixture(
 
     Unlike ``fit_ages``, this can hold the number of ``young``, or ``start`` the adults' curve late.
     """
-    from scipy.optimize import minimize  # slow to import
-
     counts = observed(table).to_numpy()
     edges = np.arange(len(counts) + 1.0)  # in classes; a rate's open group is one class wide
     if population is None:
@@ -161,7 +160,9 @@ def mixture(
         return -xlogy(counts / counts.sum(), men(point).sum(axis=0)).sum()
 
     ids = ["lambda1", *(f"{table}/{name}" for name in LAWS[law])]
-    best = minimize(loss, [*np.log([numbers()[id].value for id in ids]), -2.0], tol=1e-6)
+    best = scipy.optimize.minimize(
+        loss, [*np.log([numbers()[id].value for id in ids]), -2.0], tol=1e-6
+    )
     if not best.success:
         raise ConvergenceError(f"the {law} mixture of table {table} did not converge")
     return men(best.x)
