@@ -10,6 +10,7 @@ from demomig.display import Markdown, anchor, badge, folded, literal, minus, sen
 from demomig.tracing import address, link
 
 LONGEST_OPEN_TABLE = 5
+IN_DOUBT = "In doubt in our copy", "Our copy has", "It should read"  # an equation, and its forms
 
 
 def findings(found: Claims, links: bool = True) -> Markdown:
@@ -84,7 +85,7 @@ def misprint(row: dict[str, str]) -> str:
     """Show a misprinted equation beside its correction. One in doubt is laid to nobody."""
     title, wrong, right = "Misprinted", "Printed", "Corrected"
     if row["could_be_scan"] == "yes":
-        title, wrong, right = "In doubt in our copy", "Our copy has", "It should read"
+        title, wrong, right = IN_DOUBT
     return (
         f"> **{title}: {equation_name(row['number'])}.** {literal(row['note'])}\n"
         f">\n> {wrong}: ${row['printed']}$\n>\n> {right}: ${row['corrected']}$"

@@ -59,10 +59,12 @@ def audit_page(result: Audit, claims: Claims, hmd: str | None = None) -> str:
 def _misprint(row: dict[str, str]) -> str:
     """Give an equation's two forms as TeX, since the page loads no script to typeset them."""
     safe = {key: escape(text) for key, text in row.items()}
-    fault = "in doubt in our copy" if row["could_be_scan"] == "yes" else "misprinted"
+    fault, wrong, right = "Misprinted", "As printed", "Corrected"
+    if row["could_be_scan"] == "yes":
+        fault, wrong, right = report.IN_DOUBT
     effect = " <b>This changes a conclusion.</b>" if row["changes_conclusion"] == "yes" else ""
     return (
-        f"<li><b>{report.equation_name(safe['number'])}: {fault}.</b> {safe['note']}{effect}<br>"
-        f"As printed: <code>{safe['printed']}</code><br>"
-        f"Corrected: <code>{safe['corrected']}</code></li>"
+        f"<li><b>{report.equation_name(safe['number'])}: {fault.lower()}.</b> "
+        f"{safe['note']}{effect}<br>{wrong}: <code>{safe['printed']}</code><br>"
+        f"{right}: <code>{safe['corrected']}</code></li>"
     )

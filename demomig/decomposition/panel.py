@@ -167,7 +167,8 @@ def _at_ages(panel: Panel, name: str, function: Callable[[Any], Any], open_mean_
     """Take a function at the middle of each closed group, and at the open group's mean age."""
     ages, top = panel.ages, panel.ages[-1]
     at, limits = inputs.read_function(name, function, ages[0], max(LAST_AGE, top))
-    if len(limits) <= MOST_LIMITS and (inside := np.setdiff1d(limits, ages)).size:
+    is_bands = len(limits) <= MOST_LIMITS or len(np.unique(at(limits))) <= 2
+    if is_bands and (inside := np.setdiff1d(limits, ages)).size:
         group = age_labels(ages)[np.searchsorted(ages, inside[0]) - 1]
         raise InputError(
             f"{name} counts only part of the age group {group}; move its limit to the start "

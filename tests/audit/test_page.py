@@ -113,6 +113,8 @@ def test_it_shows_a_misprinted_equation_as_text(folder, capsys):
     )
     shown = "(1): misprinted.  This changes a conclusion.As printed: <i>-kCorrected: 1/k"
     assert shown in page(capsys, folder).text
+    edit(folder / "misprints.csv", "no,yes", "yes,no")
+    assert "Our copy has: <i>-kIt should read: 1/k" in page(capsys, folder).text
 
 
 def test_it_says_which_number_changes_a_conclusion(folder, capsys):

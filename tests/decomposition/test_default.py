@@ -381,6 +381,9 @@ def test_a_function_with_a_value_at_each_groups_start_alone_is_refused(danes):
         dm.decompose(*data, indicator=lambda age: shares.get(age, 0))
     heaping = dm.decompose(*data, indicator=lambda age: age in range(25, 61, 5))
     assert heaping.initial == pytest.approx(data[0][2004].loc[25:60:5].sum() / data[0][2004].sum())
+    fives = *grouped(danes, range(0, 96, 5)), 2004, 2009
+    with pytest.raises(dm.InputError, match="only part of the age group 25–29"):
+        dm.decompose(*fives, indicator=lambda age: age in range(25, 61, 5))
 
 
 @pytest.mark.parametrize("top", [60, 65, 70])
